@@ -100,7 +100,7 @@ class Repeated(TwoPort):
         return dataclasses.replace(self, cell=self.cell.flipped())
 
     def _text(self, exact: bool) -> str:
-        return f"({self.cell._text(exact)}).repeated({self.n})"
+        return f"({self.cell._text(exact)}).repeated({np.asarray(self.n, int).tolist()})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

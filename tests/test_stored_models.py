@@ -1,0 +1,33 @@
+"""Models that tlnet 1.0.0 pickled. Each file holds a list of (model, f, S), and is never written again."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tlnet as tl
+
+STORED = [
+    entry
+    for path in sorted(Path(__file__).with_name("released").glob("*.pickle"))
+    for entry in pickle.loads(path.read_bytes())
+]
+
+
+def scattering(model, f):
+    return model.s(f) if isinstance(model, tl.TwoPort) else model.reflection(f)[..., None, None]
+
+
+def test_all_are_there():
+    assert len(STORED) == 30
+
+
+@pytest.mark.parametrize(("model", "f", "s"), STORED, ids=[str(entry[0])[:30] for entry in STORED])
+def test_a_stored_model_prints_compares_and_gives_its_s_parameters(model, f, s):
+    assert_allclose(scattering(model, f), s, atol=1e-9)
+    again = pickle.loads(pickle.dumps(model))
+    assert (again, hash(again), str(again)) == (model, hash(model), str(model))
+    if "<" not in repr(model):  # Sampled data is not printed in full.
+        assert model == eval(repr(model), {"array": np.array} | {x: getattr(tl, x) for x in tl.__all__})
