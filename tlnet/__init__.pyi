@@ -1,0 +1,81 @@
+# The one list of public names. Type checkers read it, and so does `__init__.py`.
+from . import match as match, plot as plot
+from ._analysis.design.monte_carlo import (
+    MonteCarlo as MonteCarlo,
+    Yield as Yield,
+    monte_carlo as monte_carlo,
+)
+from ._analysis.design.spec import Spec as Spec
+from ._analysis.design.tune import Tuning as Tuning, tune as tune
+from ._analysis.measurement.compare import (
+    Comparison as Comparison,
+    Deviation as Deviation,
+    compare as compare,
+)
+from ._analysis.measurement.deembed import deembed as deembed
+from ._analysis.measurement.extract import extract_line as extract_line
+from ._analysis.measurement.extracted import ExtractedLine as ExtractedLine
+from ._analysis.measurement.fit import Fit as Fit, fit as fit
+from ._analysis.measurement.health import Health as Health, check as check
+from ._analysis.steady.budget import PowerBudget as PowerBudget
+from ._analysis.steady.solution import Solution as Solution, solve as solve
+from ._analysis.time.discontinuities import Discontinuity as Discontinuity
+from ._analysis.time.reflectogram import Reflectogram as Reflectogram
+from ._analysis.time.tdr import tdr as tdr
+from ._analysis.time.transient import Transient as Transient, transient as transient
+from ._engine.product import engine as engine
+from ._media.cable import Cable as Cable
+from ._media.catalogue import cable as cable, cable_names as cable_names
+from ._media.coplanar import Coplanar as Coplanar
+from ._media.ideal import RLGC as RLGC, Lossless as Lossless
+from ._media.materials import (
+    AIR as AIR,
+    COPPER as COPPER,
+    FR4 as FR4,
+    PERFECT as PERFECT,
+    POLYETHYLENE as POLYETHYLENE,
+    PTFE as PTFE,
+    Conductor as Conductor,
+    Dielectric as Dielectric,
+)
+from ._media.medium import Line as Line, Medium as Medium
+from ._media.microstrip import Microstrip as Microstrip
+from ._media.planar import ParallelPlate as ParallelPlate, Stripline as Stripline
+from ._media.waveguide import RectangularWaveguide as RectangularWaveguide
+from ._media.wires import Coax as Coax, TwinLead as TwinLead
+from ._parts.lumped import (
+    Capacitor as Capacitor,
+    Impedance as Impedance,
+    Inductor as Inductor,
+    Open as Open,
+    Resistor as Resistor,
+    Short as Short,
+)
+from ._parts.measured import measured as measured
+from ._parts.sources import CurrentSource as CurrentSource, Source as Source
+from ._parts.taper import Taper as Taper
+from ._parts.two_ports import (
+    Attenuator as Attenuator,
+    Series as Series,
+    Shunt as Shunt,
+    Transformer as Transformer,
+)
+from ._parts.waveforms import (
+    Bits as Bits,
+    Pulse as Pulse,
+    Samples as Samples,
+    Sine as Sine,
+    Step as Step,
+    Waveform as Waveform,
+)
+from ._ports.base import OnePort as OnePort, TwoPort as TwoPort
+from ._ports.cascade import cascade as cascade
+from ._support.errors import (
+    TlnetError as TlnetError,
+    TlnetWarning as TlnetWarning,
+    TouchstoneError as TouchstoneError,
+)
+from ._touchstone.reader import read_touchstone as read_touchstone
+from ._touchstone.writer import write_touchstone as write_touchstone
+
+__version__: str
