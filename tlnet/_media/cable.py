@@ -1,20 +1,28 @@
 """A cable described by its datasheet."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import field
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy
 
+from .._ports.model import model
+from .._ports.parameters import (
+    Accepts,
+    Number,
+    checked,
+    number,
+)
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, column
-from .._support.checks import NON_NEGATIVE, POSITIVE, brief, numbers, scalar
+from .._support.arrays import Array, Numeric, Real, RealLike, column
+from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, numbers, scalar
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering
-from .ideal import check_velocity_factor
 from .materials import swept_debye, wideband_debye
 from .medium import DB_PER_NEPER, LIGHT_SPEED, Medium
+
+LossTable: TypeAlias = Accepts[Mapping[float, RealLike], Mapping[float, Real]]
 
 _DC, _SKIN, _DIELECTRIC = range(3)
 _PROMISED_ERROR = 0.05
@@ -64,7 +72,17 @@ def _fit_losses(f: Array, nepers: Array, slowness: float) -> tuple[Array, Array]
     )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def _checked_table(table: object, label: str) -> "_Table":
+    if not isinstance(table, Mapping) or not table:
+        raise TlnetTypeError(f"{label} cannot be {brief(table)}. Give {{Hz: dB/m}}, such as {{100e6: 0.15}}")
+    points = {
+        scalar(f, "an attenuation's frequency", POSITIVE): numbers(loss, "attenuation", NON_NEGATIVE)
+        for f, loss in table.items()
+    }
+    return _Table(sorted(points.items()))
+
+
+@model
 class Cable(Medium):
     """A cable from its impedance, velocity factor and matched loss.
 
@@ -88,28 +106,16 @@ class Cable(Medium):
     0.204 dB/m
     """
 
-    z0: Real
-    velocity_factor: Real
-    attenuation: Mapping[float, Real]
+    z0: Number = number(POSITIVE, "Ω")
+    velocity_factor: Number = number(VELOCITY_FACTOR)
+    attenuation: LossTable = checked(_checked_table)
     source: str = field(default="", kw_only=True, repr=False)
     _catalogue_name = ""
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "z0", "velocity_factor")
-        check_velocity_factor(self.velocity_factor)
-        if not isinstance(self.attenuation, Mapping) or not self.attenuation:
-            raise TlnetTypeError(
-                f"Cable attenuation cannot be {brief(self.attenuation)}. "
-                "Give {Hz: dB/m}, such as {100e6: 0.15}"
-            )
-        table = {
-            scalar(f, "an attenuation's frequency", POSITIVE): numbers(loss, "attenuation", NON_NEGATIVE)
-            for f, loss in self.attenuation.items()
-        }
-        for loss in table.values():
+    def _check(self) -> None:
+        for loss in self.attenuation.values():
             self._widen(np.shape(loss))
-        self.__dict__["attenuation"] = _Table(sorted(table.items()))
-        self.__dict__["_terms"] = self._fitted_terms()
+        self._store(_terms=self._fitted_terms())
 
     def _fitted_terms(self) -> Array:
         f = np.array(list(self.attenuation))

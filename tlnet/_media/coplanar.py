@@ -1,13 +1,14 @@
 """Coplanar waveguide."""
 
-from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
 import scipy
 
+from .._ports.model import model
+from .._ports.parameters import Number, flag, nested, number
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, column, quotient
+from .._support.arrays import Array, Numeric, column, quotient
 from .._support.checks import NON_NEGATIVE, POSITIVE
 from . import skin
 from .geometry import Adjustable, OnSubstrate
@@ -33,7 +34,7 @@ def _log_cosh(x: Numeric) -> Numeric:
     return x + np.log((1 + np.exp(-2 * x)) / 2)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Coplanar(OnSubstrate):
     """A strip of `width` with a `gap` to wide grounds on both sides, on a substrate of `height`.
 
@@ -48,24 +49,19 @@ class Coplanar(OnSubstrate):
     It holds for t ≤ min(w, g)/2 and g ≤ h, up to the substrate's TE1 surface wave or w + 2g = λ/2.
     """
 
-    width: Real
-    gap: Real
-    height: Real
-    thickness: Real
-    grounded: bool = False
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
-    dispersion: bool = True
+    width: Number = number(POSITIVE, "m")
+    gap: Number = number(POSITIVE, "m")
+    height: Number = number(POSITIVE, "m")
+    thickness: Number = number(NON_NEGATIVE, "m")
+    grounded: bool = flag(default=False)
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
+    dispersion: bool = flag(default=True)
     _adjustable = MappingProxyType(
         {"width": Adjustable("gap", 1e-2, 1e3), "gap": Adjustable("width", 1e-3, 1e2)}
     )
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "width", "gap", "height")
-        self._accept(NON_NEGATIVE, "thickness")
-        self._accept_materials()
-        self._accept_flag("grounded")
-        self._accept_flag("dispersion")
+    def _check(self) -> None:
         self._check_range(
             {
                 "thickness/gap": (self.thickness / self.gap, 0, 0.5),

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
+from .._ports.parameters import Number
 from .._ports.sweep import Sweep
 from .._support.arrays import Array, Numeric, Real, column
 from .._support.checks import POSITIVE, numbers
@@ -34,10 +35,6 @@ class Geometry(Medium):
     dielectric: Dielectric
     conductor: Conductor
     _adjustable: ClassVar[Mapping[str, Adjustable]]
-
-    def _accept_materials(self) -> None:
-        self._adopt("dielectric", Dielectric, "a Dielectric, such as Dielectric(4.4, loss_tangent=0.02)")
-        self._adopt("conductor", Conductor, "a Conductor, such as COPPER or Conductor(17e-9)")
 
     def _require_larger(self, larger: str, smaller: str) -> None:
         outer, inner = np.broadcast_arrays(getattr(self, larger), getattr(self, smaller))
@@ -158,7 +155,7 @@ class Homogeneous(Geometry):
 class OnSubstrate(Geometry):
     """A quasi-TEM line whose field lies partly in a dielectric and partly in air."""
 
-    height: Real
+    height: Number
 
     @property
     def _permittivity(self) -> Numeric:

@@ -1,40 +1,31 @@
 """Media given directly by their electrical constants."""
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
 from .._engine.stages import LINE, Element
+from .._ports.model import model
+from .._ports.parameters import (
+    NumberOrFunction,
+    number,
+)
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, Varying
-from .._support.checks import NON_NEGATIVE, POSITIVE
-from .._support.errors import TlnetValueError
-from .._support.text import span
+from .._support.arrays import Array, Real
+from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR
 from .medium import LIGHT_SPEED, Medium
 
 
-def check_velocity_factor(value: Numeric) -> None:
-    if value > 1 if type(value) is float else not callable(value) and np.any(value > 1):
-        raise TlnetValueError(
-            f"velocity_factor cannot be {span(value, '')}, which is faster than light. "
-            "Give a fraction, such as 0.66"
-        )
-
-
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Lossless(Medium):
     """An ideal line of impedance `z0` whose waves travel at `velocity_factor` times the speed of light."""
 
-    z0: Varying = 50.0
-    velocity_factor: Varying = 1.0
-
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "z0", "velocity_factor", varying=True)
-        check_velocity_factor(self.velocity_factor)
+    z0: NumberOrFunction = number(POSITIVE, "Ω", default=50.0, varying=True)
+    velocity_factor: NumberOrFunction = number(VELOCITY_FACTOR, default=1.0, varying=True)
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
-        z0 = sweep.value(self.z0, "z0", POSITIVE)
+        z0 = self._value("z0", sweep)
+        # A function may give a phase velocity above light's, as in a waveguide.
         gamma = sweep.s / (LIGHT_SPEED * sweep.value(self.velocity_factor, "velocity_factor", POSITIVE))
         return gamma * z0, gamma / z0
 
@@ -51,7 +42,7 @@ class Lossless(Medium):
         return dataclasses.replace(self, z0=z0)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class RLGC(Medium):
     """A line given by its constants per metre, each a number or a callable of f.
 
@@ -61,18 +52,14 @@ class RLGC(Medium):
     202.63-196.36j
     """
 
-    resistance: Varying
-    inductance: Varying
-    conductance: Varying
-    capacitance: Varying
-    _unit_suffix = "/m"
-
-    def __post_init__(self) -> None:
-        self._accept(NON_NEGATIVE, "resistance", "inductance", "conductance", "capacitance", varying=True)
+    resistance: NumberOrFunction = number(NON_NEGATIVE, "Ω/m", varying=True)
+    inductance: NumberOrFunction = number(NON_NEGATIVE, "H/m", varying=True)
+    conductance: NumberOrFunction = number(NON_NEGATIVE, "S/m", varying=True)
+    capacitance: NumberOrFunction = number(NON_NEGATIVE, "F/m", varying=True)
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
         resistance, inductance, conductance, capacitance = (
-            sweep.value(value, name) for name, value in self._fields().items()
+            self._value(name, sweep) for name in self._parameters
         )
         return resistance + sweep.s * inductance, conductance + sweep.s * capacitance
 

@@ -1,12 +1,11 @@
 """Dielectrics and conductors, as causal functions of the complex frequency."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from .._ports.model import Model
+from .._ports.model import Model, model
+from .._ports.parameters import Number, NumberOrFunction, flag, number
 from .._ports.sweep import Context, Sweep
-from .._support.arrays import Array, Numeric, Real, Varying, column, quotient
+from .._support.arrays import Array, Numeric, column, quotient
 from .._support.checks import AT_LEAST_ONE, NON_NEGATIVE, POSITIVE
 from .._support.errors import TlnetValueError
 from .._support.text import span
@@ -24,7 +23,7 @@ def swept_debye(sweep: Sweep) -> Array:
     return sweep.cached(wideband_debye, lambda sweep: np.asarray(wideband_debye(sweep.s)))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Dielectric(Model):
     """An insulator whose relative permittivity is ``permittivity · (1 − j·loss_tangent)`` at `at`.
 
@@ -39,18 +38,14 @@ class Dielectric(Model):
     which is used as it is.
     """
 
-    permittivity: Varying
-    loss_tangent: Varying = 0.0
-    at: Real = 1e9
-    conductivity: Real = 0.0
-    causal: bool = True
+    permittivity: NumberOrFunction = number(AT_LEAST_ONE, varying=True)
+    loss_tangent: NumberOrFunction = number(NON_NEGATIVE, default=0.0, varying=True)
+    at: Number = number(POSITIVE, "Hz", default=1e9)
+    conductivity: Number = number(NON_NEGATIVE, default=0.0)
+    causal: bool = flag(default=True)
+    _example = "a Dielectric, such as Dielectric(4.4, loss_tangent=0.02)"
 
-    def __post_init__(self) -> None:
-        self._accept(AT_LEAST_ONE, "permittivity", varying=True)
-        self._accept(NON_NEGATIVE, "loss_tangent", varying=True)
-        self._accept(POSITIVE, "at")
-        self._accept_flag("causal")
-        self._accept(NON_NEGATIVE, "conductivity")
+    def _check(self) -> None:
         if self._is_debye and np.any(self._debye_terms()[0] <= 0):
             raise TlnetValueError(
                 f"loss_tangent {span(self.loss_tangent, '')} at {span(self.at)} is too high for the wideband "
@@ -66,7 +61,7 @@ class Dielectric(Model):
         """The real permittivity at `at`."""
         if not callable(self.permittivity):
             return self.permittivity
-        values = Sweep(np.ravel(self.at), Context()).value(self.permittivity, "permittivity", AT_LEAST_ONE)
+        values = self._value("permittivity", Sweep(np.ravel(self.at), Context()))
         return np.resize(values, np.shape(self.at))[()]
 
     def _debye_terms(self) -> tuple[Numeric, Numeric]:
@@ -79,20 +74,20 @@ class Dielectric(Model):
         return sweep.cached(self, self._compute_relative)
 
     def _compute_relative(self, sweep: Sweep) -> Numeric:
-        permittivity = sweep.value(self.permittivity, "permittivity", AT_LEAST_ONE)
+        permittivity = self._value("permittivity", sweep)
         if not callable(self.loss_tangent) and not np.any(self.loss_tangent):
             return permittivity
         if self._is_debye:
             floor, strength = self._debye_terms()
             return column(floor) + column(strength) * swept_debye(sweep)
-        return permittivity * (1 - 1j * sweep.value(self.loss_tangent, "loss_tangent") * np.sign(sweep.f))
+        return permittivity * (1 - 1j * self._value("loss_tangent", sweep) * np.sign(sweep.f))
 
     def _admittivity(self, sweep: Sweep) -> Numeric:
         """σ + sε, in siemens per metre."""
         return column(self.conductivity) + sweep.s * (EPSILON_0 * self._relative(sweep))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Conductor(Model):
     """A non-magnetic metal: `resistivity` in Ω·m and the rms `roughness` Δ of its surface in metres.
 
@@ -104,11 +99,9 @@ class Conductor(Model):
     It can at most double the loss, which is too little for very rough foil at tens of GHz.
     """
 
-    resistivity: Real
-    roughness: Real = 0.0
-
-    def __post_init__(self) -> None:
-        self._accept(NON_NEGATIVE, "resistivity", "roughness")
+    resistivity: Number = number(NON_NEGATIVE)
+    roughness: Number = number(NON_NEGATIVE, "m", default=0.0)
+    _example = "a Conductor, such as COPPER or Conductor(17e-9)"
 
     def _smooth_surface(self, sweep: Sweep) -> Numeric:
         return np.sqrt(MU_0 * column(self.resistivity)) * sweep.cached(

@@ -3,14 +3,18 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from .._engine.stages import LINE, Element, Stage, tabulated
 from .._ports.base import TwoPort
-from .._ports.model import Model
+from .._ports.model import Model, model
+from .._ports.parameters import (
+    Number,
+    nested,
+    number,
+)
 from .._ports.sweep import Context, Sweep, evaluate
 from .._support.arrays import Array, Numeric, Real, quotient
 from .._support.checks import NON_NEGATIVE, POSITIVE, Frequencies, frequencies, numbers
@@ -57,6 +61,8 @@ def wave_impedance(impedance: Array, admittance: Array) -> Array:
 
 class Medium(Model, ABC):
     """A uniform cross-section, described by its series impedance and shunt admittance per metre."""
+
+    _example = "a medium, such as Lossless()"
 
     @abstractmethod
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
@@ -170,18 +176,12 @@ class Medium(Model, ABC):
         return quotient(2 * np.pi, self.propagation_constant(f).imag)[()]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Line(TwoPort):
     """A length of a medium, in metres. Made by `Medium.line`."""
 
-    medium: Medium
-    length: Real
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "length")
-        if Medium not in type(self.medium).__mro__ or self.medium.shape:
-            self._adopt("medium", Medium, "a medium, such as Lossless()")
+    medium: Medium = nested(Medium)
+    length: Number = number(NON_NEGATIVE, "m")
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self.medium._element(self.length, sweep)]

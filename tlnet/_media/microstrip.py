@@ -1,19 +1,20 @@
 """Microstrip."""
 
-from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
 
+from .._ports.model import model
+from .._ports.parameters import Number, flag, nested, number
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, column
+from .._support.arrays import Array, Numeric, column
 from .._support.checks import NON_NEGATIVE, POSITIVE
 from . import microstrip_formulas as formulas, skin
 from .geometry import Adjustable, OnSubstrate
 from .materials import AIR, COPPER, Conductor, Dielectric
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Microstrip(OnSubstrate):
     """A strip of `width` and `thickness` on a substrate of `height` over a wide ground plane.
 
@@ -26,19 +27,15 @@ class Microstrip(OnSubstrate):
     transverse resonance at c/(√εr (2w + 0.8h)) or the TE1 surface wave at c/(4h √(εr − 1)).
     """
 
-    width: Real
-    height: Real
-    thickness: Real
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
-    dispersion: bool = True
+    width: Number = number(POSITIVE, "m")
+    height: Number = number(POSITIVE, "m")
+    thickness: Number = number(NON_NEGATIVE, "m")
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
+    dispersion: bool = flag(default=True)
     _adjustable = MappingProxyType({"width": Adjustable("height", 1e-3, 1e3)})
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "width", "height")
-        self._accept(NON_NEGATIVE, "thickness")
-        self._accept_materials()
-        self._accept_flag("dispersion")
+    def _check(self) -> None:
         self._check_range(
             {
                 "width/height": (self.width / self.height, 0.1 if self.dispersion else 0.01, 100),

@@ -1,20 +1,21 @@
 """Flat conductors in one dielectric: parallel plates and stripline."""
 
-from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
 import scipy
 
+from .._ports.model import model
+from .._ports.parameters import Number, flag, nested, number
 from .._ports.sweep import Sweep
-from .._support.arrays import Numeric, Real, quotient
+from .._support.arrays import Numeric, quotient
 from .._support.checks import NON_NEGATIVE, POSITIVE
 from . import microstrip_formulas, skin
 from .geometry import Adjustable, Homogeneous
 from .materials import AIR, COPPER, Conductor, Dielectric
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class ParallelPlate(Homogeneous):
     """Two plates of `width`, a `gap` apart.
 
@@ -24,21 +25,15 @@ class ParallelPlate(Homogeneous):
     resistance. The next mode starts where the gap is half a wavelength.
     """
 
-    width: Real
-    gap: Real
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
-    fringing: bool = False
-    thickness: Real = 0.0
+    width: Number = number(POSITIVE, "m")
+    gap: Number = number(POSITIVE, "m")
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
+    fringing: bool = flag(default=False)
+    thickness: Number = number(NON_NEGATIVE, "m", default=0.0)
     _adjustable = MappingProxyType(
         {"width": Adjustable("gap", 1e-3, 1e5), "gap": Adjustable("width", 1e-5, 1e3)}
     )
-
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "width", "gap")
-        self._accept(NON_NEGATIVE, "thickness")
-        self._accept_materials()
-        self._accept_flag("fringing")
 
     def _shape_factor(self) -> Numeric:
         if not self.fringing:
@@ -59,7 +54,7 @@ class ParallelPlate(Homogeneous):
         return 2 * self.gap, "the plates' TE1 and TM1 modes"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Stripline(Homogeneous):
     """A strip of `width` and `thickness` midway between two wide ground planes that are `spacing` apart.
 
@@ -70,17 +65,14 @@ class Stripline(Homogeneous):
     It holds for t ≤ min(b/4, w), up to the first TE mode at v/(2w + πb/2), or b = λ/2.
     """
 
-    width: Real
-    spacing: Real
-    thickness: Real
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
+    width: Number = number(POSITIVE, "m")
+    spacing: Number = number(POSITIVE, "m")
+    thickness: Number = number(NON_NEGATIVE, "m")
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
     _adjustable = MappingProxyType({"width": Adjustable("spacing", 1e-3, 1e3)})
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "width", "spacing")
-        self._accept(NON_NEGATIVE, "thickness")
-        self._accept_materials()
+    def _check(self) -> None:
         self._require_larger("spacing", "thickness")
         self._check_range(
             {

@@ -1,11 +1,12 @@
 """Rectangular waveguide."""
 
-from dataclasses import dataclass
 from types import MappingProxyType
 from typing import NoReturn
 
 import numpy as np
 
+from .._ports.model import model
+from .._ports.parameters import Number, nested, number
 from .._ports.sweep import Sweep
 from .._support.arrays import Array, Numeric, Real, column
 from .._support.checks import POSITIVE
@@ -15,7 +16,7 @@ from .materials import AIR, COPPER, Conductor, Dielectric
 from .medium import ALMOST_ZERO_HZ, MU_0
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class RectangularWaveguide(Geometry):
     """The TE10 mode of a guide with inside dimensions `width` (a) and `height` (b).
 
@@ -26,15 +27,13 @@ class RectangularWaveguide(Geometry):
     a `reference` near it. It holds while the skin depth is small, up to the TE20 or TE01 mode.
     """
 
-    width: Real
-    height: Real
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
+    width: Number = number(POSITIVE, "m")
+    height: Number = number(POSITIVE, "m")
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
     _adjustable = MappingProxyType({"width": Adjustable("height", 1, 4)})
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "width", "height")
-        self._accept_materials()
+    def _check(self) -> None:
         self._check_range({"height/width": (self.height / self.width, 0, 1)})
 
     @property

@@ -1,19 +1,20 @@
 """Lines of round conductors."""
 
-from dataclasses import dataclass
 from types import MappingProxyType
 
 import numpy as np
 
+from .._ports.model import model
+from .._ports.parameters import Number, NumberOrNone, nested, number
 from .._ports.sweep import Sweep
-from .._support.arrays import Numeric, Real
+from .._support.arrays import Numeric
 from .._support.checks import POSITIVE
 from . import skin
 from .geometry import Adjustable, Homogeneous
 from .materials import AIR, COPPER, Conductor, Dielectric
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Coax(Homogeneous):
     """Coaxial line. `outer_diameter` is that of the dielectric, inside the shield.
 
@@ -22,11 +23,11 @@ class Coax(Homogeneous):
     Exact for the TEM mode; the TE11 mode starts near 2v/(π(d + D)).
     """
 
-    inner_diameter: Real
-    outer_diameter: Real
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
-    shield_thickness: Real | None = None
+    inner_diameter: Number = number(POSITIVE, "m")
+    outer_diameter: Number = number(POSITIVE, "m")
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
+    shield_thickness: NumberOrNone = number(POSITIVE, "m", default=None)
     _adjustable = MappingProxyType(
         {
             "inner_diameter": Adjustable("outer_diameter", 1e-6, 1 - 1e-6),
@@ -34,10 +35,7 @@ class Coax(Homogeneous):
         }
     )
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "inner_diameter", "outer_diameter")
-        self._accept(POSITIVE, "shield_thickness", optional=True)
-        self._accept_materials()
+    def _check(self) -> None:
         self._require_larger("outer_diameter", "inner_diameter")
 
     def _shape_factor(self) -> Numeric:
@@ -51,7 +49,7 @@ class Coax(Homogeneous):
         return np.pi * (self.inner_diameter + self.outer_diameter) / 2, "the coax's TE11 mode"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class TwinLead(Homogeneous):
     """Two parallel round wires whose centres are `spacing` apart, in a dielectric that fills all space.
 
@@ -60,10 +58,10 @@ class TwinLead(Homogeneous):
     left out: it starts to count as the spacing nears a tenth of a wavelength, and at half it is no line.
     """
 
-    wire_diameter: Real
-    spacing: Real
-    dielectric: Dielectric = AIR
-    conductor: Conductor = COPPER
+    wire_diameter: Number = number(POSITIVE, "m")
+    spacing: Number = number(POSITIVE, "m")
+    dielectric: Dielectric = nested(Dielectric, default=AIR)
+    conductor: Conductor = nested(Conductor, default=COPPER)
     _adjustable = MappingProxyType(
         {
             "spacing": Adjustable("wire_diameter", 1 + 1e-6, 1e6),
@@ -71,9 +69,7 @@ class TwinLead(Homogeneous):
         }
     )
 
-    def __post_init__(self) -> None:
-        self._accept(POSITIVE, "wire_diameter", "spacing")
-        self._accept_materials()
+    def _check(self) -> None:
         self._require_larger("spacing", "wire_diameter")
 
     def _shape_factor(self) -> Numeric:

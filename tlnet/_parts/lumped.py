@@ -1,34 +1,36 @@
 """Lumped one-ports."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from .._engine.stages import Element, tabulated
 from .._ports.base import OnePort
+from .._ports.model import model
+from .._ports.parameters import (
+    ComplexOrFunction,
+    NumberOrFunction,
+    NumberOrFunctionOrNone,
+    NumberOrNone,
+    number,
+)
 from .._ports.sweep import Sweep
-from .._support.arrays import Real, Varying, column, quotient
+from .._support.arrays import column, quotient
 from .._support.checks import COMPLEX, NON_NEGATIVE, POSITIVE, numbers
 from .._support.errors import TlnetValueError
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Resistor(OnePort):
     """An ideal resistor, in ohms. Zero is an exact short."""
 
-    resistance: Varying
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "resistance", varying=True)
+    resistance: NumberOrFunction = number(NON_NEGATIVE, "Ω", varying=True)
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         if callable(self.resistance):
-            return tabulated(kind, sweep.value(self.resistance, "resistance") + 0 * sweep.s, 1.0)
+            return tabulated(kind, self._value("resistance", sweep) + 0 * sweep.s, 1.0)
         return Element(kind, self.resistance, 0.0, 1.0, 0.0)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Capacitor(OnePort):
     """A capacitor: Z = esr + s·esl + 1/(sC). Zero is an exact open.
 
@@ -44,24 +46,20 @@ class Capacitor(OnePort):
     Capacitor(1 nF, esr=50 mΩ)
     """
 
-    capacitance: Varying
-    esr: Varying = 0.0
-    esl: Varying = 0.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "capacitance", "esr", "esl", varying=True)
+    capacitance: NumberOrFunction = number(NON_NEGATIVE, "F", varying=True)
+    esr: NumberOrFunction = number(NON_NEGATIVE, "Ω", default=0.0, varying=True)
+    esl: NumberOrFunction = number(NON_NEGATIVE, "H", default=0.0, varying=True)
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         capacitance, esr, esl = self.capacitance, self.esr, self.esl
         if type(esr) is float and type(esl) is float and esr == esl == 0 and not callable(capacitance):
             return Element(kind, 1.0, 0.0, 0.0, capacitance)
-        admittance = sweep.s * sweep.value(capacitance, "capacitance")
-        leads = sweep.value(esr, "esr") + sweep.s * sweep.value(esl, "esl")
+        admittance = sweep.s * self._value("capacitance", sweep)
+        leads = self._value("esr", sweep) + sweep.s * self._value("esl", sweep)
         return tabulated(kind, 1 + admittance * leads, admittance)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Inductor(OnePort):
     """An inductor: (R + sL) in parallel with the winding's capacitance. Zero is an exact short.
 
@@ -75,17 +73,13 @@ class Inductor(OnePort):
     esr : series resistance in ohms, added to that from `q`
     """
 
-    inductance: Varying
-    q: Varying | None = None
-    at: Real | None = None
-    self_resonance: Real | None = None
-    esr: Varying = 0.0
+    inductance: NumberOrFunction = number(NON_NEGATIVE, "H", varying=True)
+    q: NumberOrFunctionOrNone = number(POSITIVE, default=None, varying=True)
+    at: NumberOrNone = number(POSITIVE, "Hz", default=None)
+    self_resonance: NumberOrNone = number(POSITIVE, "Hz", default=None)
+    esr: NumberOrFunction = number(NON_NEGATIVE, "Ω", default=0.0, varying=True)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "inductance", "esr", varying=True)
-        self._accept(POSITIVE, "q", varying=True, optional=True)
-        self._accept(POSITIVE, "at", "self_resonance", optional=True)
+    def _check(self) -> None:
         if self.at is not None and self.q is None:
             raise TlnetValueError("Inductor at says where q holds, but no q is given. Give q too")
 
@@ -93,26 +87,22 @@ class Inductor(OnePort):
         is_simple = self.q is None and self.self_resonance is None
         if is_simple and not callable(self.inductance) and not callable(self.esr):
             return Element(kind, self.esr, self.inductance, 1.0, 0.0)
-        inductance = sweep.value(self.inductance, "inductance")
-        winding = sweep.value(self.esr, "esr") + sweep.s * inductance
+        inductance = self._value("inductance", sweep)
+        winding = self._value("esr", sweep) + sweep.s * inductance
         if self.q is not None:
             at = sweep.f if self.at is None else column(self.at)
-            winding = winding + 2 * np.pi * at * inductance / sweep.value(self.q, "q", POSITIVE)
+            winding = winding + 2 * np.pi * at * inductance / self._value("q", sweep)
         if self.self_resonance is None:
             return tabulated(kind, winding, 1.0)
         capacitance = quotient(1.0, (2 * np.pi * column(self.self_resonance)) ** 2 * inductance, at_zero=0)
         return tabulated(kind, winding, 1 + sweep.s * capacitance * winding)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Impedance(OnePort):
     """Any impedance in ohms: a real or complex number, or a callable of f."""
 
-    value: complex | Varying
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(COMPLEX, "value", varying=True)
+    value: ComplexOrFunction = number(COMPLEX, "Ω", varying=True)
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         if callable(self.value):
@@ -127,7 +117,7 @@ class Impedance(OnePort):
         return Element(kind, self.value, 0.0, 1.0, 0.0)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Open(OnePort):
     """An open circuit."""
 
@@ -135,7 +125,7 @@ class Open(OnePort):
         return Element(kind, 1.0, 0.0, 0.0, 0.0)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Short(OnePort):
     """A short circuit."""
 

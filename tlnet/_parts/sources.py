@@ -2,8 +2,8 @@
 
 import dataclasses
 from abc import abstractmethod
-from dataclasses import dataclass, field
-from typing import ClassVar, TypeAlias
+from dataclasses import field
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from skrf.network import Network
@@ -11,25 +11,35 @@ from skrf.network import Network
 from .._engine.stages import SERIES, SHUNT, Stage
 from .._ports.base import OnePort, TwoPort
 from .._ports.data import as_one_port
-from .._ports.model import Model
+from .._ports.model import Model, model
+from .._ports.parameters import (
+    Accepts,
+    checked,
+    number,
+)
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, Varying
-from .._support.checks import COMPLEX, NON_NEGATIVE, numbers
+from .._support.arrays import Array, ComplexLike, Function, Numeric, RealLike
+from .._support.checks import COMPLEX, NON_NEGATIVE, NetworkLike, numbers
 from .._support.errors import TlnetValueError
 from .._support.files import PathLike
 from .lumped import Impedance, Open
 from .measured import measured
 from .waveforms import Waveform
 
-Drive: TypeAlias = complex | Varying | Waveform
-SourceImpedance: TypeAlias = complex | Varying | OnePort | Network | PathLike
+Load: TypeAlias = ComplexLike | Function | OnePort | NetworkLike | PathLike
+Drive: TypeAlias = Accepts[ComplexLike | Function | Waveform, complex | Array | Function | Waveform]
+SourceImpedance: TypeAlias = Accepts[Load, complex | Array | Function | OnePort]
 
 
-def as_load(value: SourceImpedance, user: str) -> OnePort:
+def as_load(value: Any, user: str) -> OnePort:
     """A number, a callable of f, a one-port or a measurement as a one-port."""
     if isinstance(value, str) or hasattr(value, "__fspath__"):
         return as_one_port(measured(value), user)
     return as_one_port(value, user) if isinstance(value, Model | Network) else Impedance(value)
+
+
+def _as_parallel_load(value: object, user: str) -> OnePort:
+    return Open() if isinstance(value, float) and value == np.inf else as_load(value, user)
 
 
 class Generator(TwoPort):
@@ -38,21 +48,18 @@ class Generator(TwoPort):
     impedance: SourceImpedance
     _internal: OnePort
     _kind: ClassVar[int]
-    _drive_field: ClassVar[str]
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if isinstance(self._drive, Waveform):
-            self._widen(self._drive.shape)
-        else:
-            self._accept(COMPLEX, self._drive_field, varying=True)
-        internal = self.__dict__["_internal"] = as_load(self.impedance, f"{type(self).__name__} impedance")
-        self.__dict__["impedance"] = internal.value if isinstance(internal, Impedance) else internal
+    def _check(self) -> None:
+        internal = as_load(self.impedance, f"{type(self).__name__} impedance")
+        self._store(
+            _internal=internal, impedance=internal.value if isinstance(internal, Impedance) else internal
+        )
         self._widen(internal.shape)
 
     @property
+    @abstractmethod
     def _drive(self) -> Numeric:
-        return getattr(self, self._drive_field)
+        """The voltage or the current: a phasor, a callable of f or a waveform."""
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self._internal._element(self._kind, sweep)]
@@ -61,15 +68,8 @@ class Generator(TwoPort):
     def _jump(self, value: Numeric) -> tuple[Numeric, Numeric]:
         """What a drive of this value adds to the voltage and the current on its right."""
 
-    def _available_power(self, value: Numeric, sweep: Sweep) -> Array:
-        """|V|²/(8 Re Z), or |I|²/(8 Re Y); infinite for an ideal source."""
-        voltage, current = self._internal._state(sweep)
-        top = abs(value * (current if self._kind == SERIES else voltage)) ** 2
-        bottom = 8 * (voltage * current.conj()).real
-        return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), np.where(top > 0, np.inf, 0))
-
     @staticmethod
-    def _peak_voltage(watts: Real | None, dbm: Real | None, impedance: complex | Array) -> Numeric:
+    def _peak_voltage(watts: RealLike | None, dbm: RealLike | None, impedance: ComplexLike) -> Numeric:
         if (watts is None) == (dbm is None):
             raise TlnetValueError("give the available power once: as watts or as dbm=")
         resistance = np.real(numbers(impedance, "the impedance of a source given by its power", COMPLEX))
@@ -83,7 +83,7 @@ class Generator(TwoPort):
         return np.sqrt(8 * power * resistance)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Source(Generator):
     """A voltage in series with its impedance.
 
@@ -99,19 +99,22 @@ class Source(Generator):
     Source(2 V)
     """
 
-    voltage: Drive
-    impedance: SourceImpedance = 50.0
+    voltage: Drive = number(COMPLEX, "V", varying=True)
+    impedance: SourceImpedance = checked(as_load, "Ω", default=50.0)
     reverse: bool = field(default=False, kw_only=True)
     _kind = SERIES
-    _drive_field = "voltage"
+
+    @property
+    def _drive(self) -> Numeric:
+        return self.voltage
 
     @classmethod
     def from_power(
         cls,
-        watts: Real | None = None,
-        impedance: complex | Array = 50,
+        watts: RealLike | None = None,
+        impedance: ComplexLike = 50,
         *,
-        dbm: Real | None = None,
+        dbm: RealLike | None = None,
         name: str | None = None,
     ) -> "Source":
         """The source that delivers this power to a conjugate match."""
@@ -124,27 +127,25 @@ class Source(Generator):
         return dataclasses.replace(self, reverse=not self.reverse)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class CurrentSource(Generator):
     """A current in parallel with its impedance. ``impedance=Open()`` is an ideal source."""
 
-    current: Drive
-    impedance: SourceImpedance = 50.0
+    current: Drive = number(COMPLEX, "A", varying=True)
+    impedance: SourceImpedance = checked(_as_parallel_load, "Ω", default=50.0)
     _kind = SHUNT
-    _drive_field = "current"
 
-    def __post_init__(self) -> None:
-        if isinstance(self.impedance, float) and self.impedance == np.inf:
-            self.__dict__["impedance"] = Open()
-        super().__post_init__()
+    @property
+    def _drive(self) -> Numeric:
+        return self.current
 
     @classmethod
     def from_power(
         cls,
-        watts: Real | None = None,
-        impedance: complex | Array = 50,
+        watts: RealLike | None = None,
+        impedance: ComplexLike = 50,
         *,
-        dbm: Real | None = None,
+        dbm: RealLike | None = None,
         name: str | None = None,
     ) -> "CurrentSource":
         """The source that delivers this power to a conjugate match."""

@@ -3,7 +3,7 @@
 import dataclasses
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,23 +12,30 @@ import scipy
 from .._engine.product import chain_product
 from .._engine.stages import LINE, Stage, tabulated
 from .._engine.waves import chain_to_s
-from .._media.ideal import check_velocity_factor
 from .._media.medium import ALMOST_ZERO_HZ, LIGHT_SPEED, Medium, wave_impedance
 from .._ports.base import TwoPort
+from .._ports.model import model
+from .._ports.parameters import (
+    Number,
+    checked,
+    number,
+    single,
+)
 from .._ports.sweep import Context, Sweep
-from .._support.arrays import Array, Numeric, Real, Shape, column, quotient
-from .._support.checks import NON_NEGATIVE, POSITIVE, brief, choice, scalar
+from .._support.arrays import Array, Numeric, Real, RealLike, Shape, column, quotient
+from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, choice
 from .._support.errors import TlnetTypeError, TlnetValueError, quiet
 from .._support.text import engineering
 
 _MOST_CELLS = 2**14
 _PROBES = 17
+_PROFILES = ("exponential", "linear", "klopfenstein")
 _GAUSS_POINTS = 0.5 + np.array([-1, 1]) * np.sqrt(3) / 6
 # With these weights on a cell's two Gauss points, two uniform halves are accurate to fourth order.
 _NEAR, _FAR = 0.5 + np.sqrt(3) / 3, 0.5 - np.sqrt(3) / 3
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Nonuniform(TwoPort):
     """A line that is cut into uniform sections, as many as its tolerance needs."""
 
@@ -37,13 +44,8 @@ class Nonuniform(TwoPort):
         @property
         def length(self) -> Real: ...
 
-    tolerance: float = field(default=1e-6, kw_only=True)
+    tolerance: float = single(POSITIVE, default=1e-6, kw_only=True)
     reverse: bool = field(default=False, kw_only=True)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "length")
-        self.__dict__["tolerance"] = scalar(self.tolerance, "Taper tolerance", POSITIVE)
 
     @property
     def _part_count(self) -> int:
@@ -117,7 +119,7 @@ class Nonuniform(TwoPort):
         return dataclasses.replace(self, reverse=not self.reverse)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Taper(Nonuniform):
     """A lossless line whose impedance passes from `start` to `end` ohms. See `along` for any other taper.
 
@@ -137,24 +139,20 @@ class Taper(Nonuniform):
     0.02
     """
 
-    start: Real
-    end: Real
-    length: Real
-    profile: str = "exponential"
-    velocity_factor: Real = 1.0
-    ripple: Real = 0.02
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(POSITIVE, "start", "end", "velocity_factor", "ripple")
-        check_velocity_factor(self.velocity_factor)
-        self.__dict__["profile"] = choice(
-            self.profile, "Taper profile", ("exponential", "linear", "klopfenstein")
-        )
+    start: Number = number(POSITIVE, "Ω")
+    end: Number = number(POSITIVE, "Ω")
+    length: Number = number(NON_NEGATIVE, "m")
+    profile: str = checked(lambda value, label: choice(value, label, _PROFILES), default="exponential")
+    velocity_factor: Number = number(VELOCITY_FACTOR, default=1.0)
+    ripple: Number = number(POSITIVE, default=0.02)
 
     @staticmethod
     def along(
-        medium: Callable[[float], Medium], length: Real, *, tolerance: float = 1e-6, name: str | None = None
+        medium: Callable[[float], Medium],
+        length: RealLike,
+        *,
+        tolerance: float = 1e-6,
+        name: str | None = None,
     ) -> TwoPort:
         """Any taper: `medium(x)` gives the cross-section at the fraction x of the length, from 0 to 1."""
         return GradedLine(medium, length, tolerance=tolerance, name=name)
@@ -177,18 +175,21 @@ class Taper(Nonuniform):
         return 0.5 + a**2 / (2 * np.cosh(a)) * x * ((scipy.special.i1(u) / u) @ weights) / 2
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class GradedLine(Nonuniform):
-    medium: Callable[[float], Medium]
-    length: Real
+def _function_of_position(value: object, label: str) -> object:
+    if not callable(value):
+        raise TlnetTypeError(
+            f"Taper.along takes a function of position, not {brief(value)}. "
+            "Write lambda x: Lossless(50 + 25 * x)"
+        )
+    return value
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not callable(self.medium):
-            raise TlnetTypeError(
-                f"Taper.along takes a function of position, not {brief(self.medium)}. Write lambda x: "
-                "Lossless(50 + 25 * x)"
-            )
+
+@model
+class GradedLine(Nonuniform):
+    medium: Callable[[float], Medium] = checked(_function_of_position)
+    length: Number = number(NON_NEGATIVE, "m")
+
+    def _check(self) -> None:
         for x in (0.0, 0.5, 1.0):
             self._widen(self._medium_at(x).shape)
 

@@ -1,33 +1,37 @@
 """Lumped two-ports."""
 
 import dataclasses
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from .._engine.stages import SERIES, SHUNT, Chain, Stage
 from .._ports.base import OnePort, TwoPort
 from .._ports.data import as_one_port
+from .._ports.model import model
+from .._ports.parameters import (
+    Accepts,
+    Number,
+    NumberOrFunction,
+    nested,
+    number,
+)
 from .._ports.sweep import Sweep
-from .._support.arrays import Real, Varying, column
-from .._support.checks import NON_NEGATIVE, POSITIVE, REAL
+from .._support.arrays import column
+from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, NetworkLike
 from .._support.errors import TlnetValueError
 
+OnePortOrNetwork: TypeAlias = Accepts[OnePort | NetworkLike, OnePort]
 
-@dataclass(frozen=True, eq=False, repr=False)
+
+@model
 class Branch(TwoPort):
     """A one-port placed in a chain."""
 
-    one_port: OnePort
+    one_port: OnePortOrNetwork = nested(
+        OnePort, convert=lambda value, label: as_one_port(value, label.split()[0])
+    )
     _kind: ClassVar[int]
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if OnePort not in type(self.one_port).__mro__:
-            self.__dict__["one_port"] = as_one_port(self.one_port, type(self).__name__)
-        if self.one_port.shape:
-            self._widen(self.one_port.shape)
 
     @property
     def _label(self) -> str:
@@ -63,15 +67,13 @@ class Shunt(Branch):
     _kind = SHUNT
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Transformer(TwoPort):
     """An ideal transformer of `ratio` : 1 turns. A load Z looks like ratio²·Z; a negative ratio inverts."""
 
-    ratio: Real
+    ratio: Number = number(REAL)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(REAL, "ratio")
+    def _check(self) -> None:
         if np.any(self.ratio == 0):
             raise TlnetValueError("Transformer ratio cannot be 0. Give input turns over output turns")
 
@@ -83,20 +85,15 @@ class Transformer(TwoPort):
         return dataclasses.replace(self, ratio=1 / self.ratio)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Attenuator(TwoPort):
     """A resistive pad that is matched to `z0` and loses `db` decibels."""
 
-    db: Varying
-    z0: Real = 50.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "db", varying=True)
-        self._accept(POSITIVE, "z0")
+    db: NumberOrFunction = number(NON_NEGATIVE, "dB", varying=True)
+    z0: Number = number(POSITIVE, "Ω", default=50.0)
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
-        nepers, z0 = sweep.value(self.db, "db") * np.log(10) / 20, column(self.z0)
+        nepers, z0 = self._value("db", sweep) * np.log(10) / 20, column(self.z0)
         odd, gain = -0.5 * np.expm1(-2 * nepers), np.exp(-nepers)
         return [Chain(1 - odd, odd * z0, odd / z0, 1 - odd, gain, gain)]
 

@@ -2,15 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._ports.model import Model
-from .._support.arrays import Array, Numeric, Real, column, shaped
-from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, brief, numbers, scalar
+from .._ports.model import Model, model
+from .._ports.parameters import (
+    Accepts,
+    Number,
+    NumberOrNone,
+    checked,
+    number,
+    single,
+)
+from .._support.arrays import Array, Numeric, Real, RealArray, column, shaped
+from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, brief, numbers
 from .._support.errors import TlnetValueError
 from .._support.text import span
+
+Pattern: TypeAlias = Accepts[str | Sequence[int] | Array, str]
+Points: TypeAlias = Accepts[Sequence[float] | Array, RealArray]
 
 
 class Waveform(Model, ABC):
@@ -36,11 +47,7 @@ class Waveform(Model, ABC):
 
 
 class Delayed(Waveform):
-    delay: Real
-
-    def __post_init__(self) -> None:
-        self._accept(REAL, "amplitude")
-        self._accept(NON_NEGATIVE, "delay")
+    delay: Number
 
     @property
     def _start(self) -> float:
@@ -48,11 +55,7 @@ class Delayed(Waveform):
 
 
 class Edged(Delayed):
-    rise_time: Real
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(POSITIVE, "rise_time")
+    rise_time: Number
 
     @property
     def _edge_time(self) -> float:
@@ -63,7 +66,7 @@ def _ramp(t: Numeric, duration: Numeric) -> Numeric:
     return np.clip(t / column(duration), 0, 1)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Step(Edged):
     """From zero to `amplitude` along a straight edge that starts at `delay` and takes `rise_time`.
 
@@ -73,32 +76,29 @@ class Step(Edged):
     array([0. , 0.5, 2. ])
     """
 
-    amplitude: Real
-    rise_time: Real
-    delay: Real = 0.0
+    amplitude: Number = number(REAL)
+    rise_time: Number = number(POSITIVE, "s")
+    delay: Number = number(NON_NEGATIVE, "s", default=0.0)
 
     def _values(self, t: Array) -> Numeric:
         return column(self.amplitude) * _ramp(t - column(self.delay), self.rise_time)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Pulse(Edged):
     """A trapezoid, as in SPICE: it rises, stays at `amplitude` for `duration`, and falls.
 
     `fall_time` is `rise_time` unless given. With a `period` the pulse repeats.
     """
 
-    amplitude: Real
-    rise_time: Real
-    duration: Real
-    delay: Real = 0.0
-    fall_time: Real | None = None
-    period: Real | None = None
+    amplitude: Number = number(REAL)
+    rise_time: Number = number(POSITIVE, "s")
+    duration: Number = number(NON_NEGATIVE, "s")
+    delay: Number = number(NON_NEGATIVE, "s", default=0.0)
+    fall_time: NumberOrNone = number(POSITIVE, "s", default=None)
+    period: NumberOrNone = number(POSITIVE, "s", default=None)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(NON_NEGATIVE, "duration")
-        self._accept(POSITIVE, "fall_time", "period", optional=True)
+    def _check(self) -> None:
         whole = self.rise_time + self.duration + self._fall
         if self.period is not None and np.any(self.period < whole * (1 - 1e-12)):
             raise TlnetValueError(
@@ -122,17 +122,13 @@ class Pulse(Edged):
         return float(np.min(np.minimum(self.rise_time, self._fall)))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Sine(Delayed):
     """amplitude · sin(2π · frequency · (t − delay)), switched on at `delay`."""
 
-    amplitude: Real
-    frequency: Real
-    delay: Real = 0.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._accept(POSITIVE, "frequency")
+    amplitude: Number = number(REAL)
+    frequency: Number = number(POSITIVE, "Hz")
+    delay: Number = number(NON_NEGATIVE, "s", default=0.0)
 
     def _values(self, t: Array) -> Numeric:
         elapsed = np.maximum(t - column(self.delay), 0)
@@ -143,7 +139,16 @@ class Sine(Delayed):
         return float(1 / (2 * np.pi * np.max(self.frequency)))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def _bit_string(pattern: Any, label: str) -> str:
+    if not isinstance(pattern, str):
+        pattern = "".join({0: "0", 1: "1"}.get(bit, "?") for bit in np.ravel(pattern).tolist())
+    bits = "".join(pattern.split())
+    if not bits or set(bits) - {"0", "1"}:
+        raise TlnetValueError(f"{label} cannot be {brief(bits)}. Give zeros and ones, like '0110'")
+    return bits
+
+
+@model
 class Bits(Edged):
     """A bit pattern, 0 V for a zero and `amplitude` for a one. The last bit is held.
 
@@ -154,21 +159,13 @@ class Bits(Edged):
     period : the time that one bit takes
     """
 
-    amplitude: Real
-    rise_time: Real
-    pattern: str | Sequence[int] | Array
-    period: float
-    delay: Real = 0.0
+    amplitude: Number = number(REAL)
+    rise_time: Number = number(POSITIVE, "s")
+    pattern: Pattern = checked(_bit_string)
+    period: float = single(POSITIVE, "s")
+    delay: Number = number(NON_NEGATIVE, "s", default=0.0)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.__dict__["period"] = scalar(self.period, "Bits period", POSITIVE)
-        bits = self.pattern
-        if not isinstance(bits, str):
-            bits = "".join({0: "0", 1: "1"}.get(bit, "?") for bit in np.ravel(bits).tolist())
-        bits = self.__dict__["pattern"] = "".join(bits.split())
-        if not bits or set(bits) - {"0", "1"}:
-            raise TlnetValueError(f"Bits pattern cannot be {brief(bits)}. Give zeros and ones, like '0110'")
+    def _check(self) -> None:
         if np.any(self.rise_time > self.period):
             raise TlnetValueError(
                 f"Bits rise_time {span(self.rise_time, 's')} is longer than a bit. Shorten it or the period"
@@ -182,7 +179,7 @@ class Bits(Edged):
         return column(self.amplitude) * (levels[index] + np.diff(levels)[index] * edge)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Samples(Waveform):
     """Straight lines through the given points. The last value is held.
 
@@ -190,11 +187,11 @@ class Samples(Waveform):
     shortest sample step, just before the first sample.
     """
 
-    time: Sequence[float] | Array
-    values: Sequence[float] | Array
+    time: Points = checked(numbers, "s")
+    values: Points = checked(numbers)
 
-    def __post_init__(self) -> None:
-        time, values = numbers(self.time, "Samples time"), numbers(self.values, "Samples values")
+    def _check(self) -> None:
+        time, values = self.time, self.values
         if np.ndim(time) != 1 or np.shape(values) != np.shape(time) or time.size < 2:
             raise TlnetValueError(
                 f"Samples has times of shape {np.shape(time)} and values of shape {np.shape(values)}. "
@@ -202,7 +199,6 @@ class Samples(Waveform):
             )
         if (np.diff(time) <= 0).any():
             raise TlnetValueError("Samples time must increase. Sort it, and give each jump a short edge")
-        self.__dict__.update(time=time, values=values)
 
     @property
     def _corners(self) -> tuple[Array, Array]:

@@ -3,7 +3,6 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, NoReturn, overload
 
@@ -14,11 +13,19 @@ from skrf.network import Network
 from .._engine.product import chain_product, require_finite
 from .._engine.stages import LINE, NOMINAL, SERIES, Chain, Element, Stage
 from .._engine.waves import chain_to_s, matrices, power_wave_reflection
-from .._support.arrays import Array, Numeric, Shape, decibels, quotient, standing_wave_ratio
+from .._support.arrays import (
+    Array,
+    Numeric,
+    Shape,
+    decibels,
+    quotient,
+    standing_wave_ratio,
+)
 from .._support.checks import Frequencies, brief, frequencies, references
 from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import engineering
-from .model import Model
+from .model import Model, model
+from .parameters import checked
 from .sweep import Context, Sweep, evaluate, phase_slope_delay
 
 Reference = complex | tuple[complex, complex]
@@ -28,15 +35,17 @@ class _NotANetworkError(TlnetTypeError, AttributeError):
     """Also an AttributeError, so that `hasattr` and `inspect` pass over it."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def _as_text(value: object, label: str) -> str:
+    if not isinstance(value, str):
+        raise TlnetTypeError(f"name must be text, not {brief(value)}")
+    return value
+
+
+@model
 class Part(Model, ABC):
     """A one-port or a two-port. `name` labels it in tables and plots."""
 
-    name: str | None = field(default=None, kw_only=True)
-
-    def __post_init__(self) -> None:
-        if self.name is not None and not isinstance(self.name, str):
-            raise TlnetTypeError(f"name must be text, not {brief(self.name)}")
+    name: str | None = checked(_as_text, default=None, kw_only=True)
 
     @property
     def nports(self) -> NoReturn:
@@ -84,7 +93,7 @@ class Part(Model, ABC):
         return network
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class OnePort(Part):
     """A load. `a + b` puts two in series and `a | b` in parallel."""
 
@@ -145,7 +154,7 @@ class OnePort(Part):
         raise misplaced_one_port(self)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class TwoPort(Part):
     """Anything with an input and an output. `a ** b` connects b to the output of a."""
 

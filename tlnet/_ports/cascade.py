@@ -10,11 +10,13 @@ from skrf.network import Network
 from .._engine.algebra import power
 from .._engine.product import chain_product
 from .._engine.stages import Chain, Element, Stage, tabulated
-from .._support.arrays import Array, column
-from .._support.checks import NON_NEGATIVE, count
+from .._support.arrays import Array, Numeric, column
+from .._support.checks import NON_NEGATIVE, count, numbers
 from .._support.errors import TlnetValueError
 from .base import OnePort, TwoPort, misplaced_one_port
 from .data import as_part
+from .model import model
+from .parameters import checked, nested
 from .sweep import Sweep
 
 _MOST_PARTS_SHOWN = 24
@@ -73,21 +75,21 @@ class Cascade(TwoPort):
         return " ** ".join(shown) or "cascade()"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def _repeats(n: object, label: str) -> Numeric:
+    if not isinstance(n, list | tuple | np.ndarray):
+        return count(n, "the number of repeats", lowest=0)
+    repeats = numbers(n, "the number of repeats", NON_NEGATIVE)
+    if np.any(np.mod(repeats, 1)):
+        raise TlnetValueError(f"the number of repeats must be whole, not {repeats}")
+    return repeats
+
+
+@model
 class Repeated(TwoPort):
     """n copies of a two-port in a row."""
 
-    cell: TwoPort
-    n: int | Array
-
-    def __post_init__(self) -> None:
-        self._widen(self.cell.shape)
-        if isinstance(self.n, list | tuple | np.ndarray):
-            self._accept(NON_NEGATIVE, "n")
-            if np.any(np.mod(self.n, 1)):
-                raise TlnetValueError(f"the number of repeats must be whole, not {self.n}")
-        else:
-            self.__dict__["n"] = count(self.n, "the number of repeats", lowest=0)
+    cell: TwoPort = nested(TwoPort)
+    n: int | Array = checked(_repeats, broadcasts=True)
 
     @property
     def _part_count(self) -> int:
@@ -103,16 +105,12 @@ class Repeated(TwoPort):
         return f"({self.cell._text(exact)}).repeated({np.asarray(self.n, int).tolist()})"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Terminated(OnePort):
     """A two-port with a load on its output: a stub, or a whole circuit."""
 
-    two_port: TwoPort
-    load: OnePort
-
-    def __post_init__(self) -> None:
-        self._widen(self.two_port.shape)
-        self._widen(self.load.shape)
+    two_port: TwoPort = nested(TwoPort)
+    load: OnePort = nested(OnePort)
 
     @property
     def _part_count(self) -> int:

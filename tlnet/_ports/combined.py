@@ -1,7 +1,5 @@
 """One-ports in series and in parallel."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from .._engine.stages import NOMINAL, Element, tabulated
@@ -9,10 +7,11 @@ from .._support.arrays import Array
 from .base import OnePort
 from .cascade import Terminated
 from .data import as_one_port
+from .model import model
 from .sweep import Sweep
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Combined(OnePort):
     members: tuple[OnePort, ...]
     in_series: bool

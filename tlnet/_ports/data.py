@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +15,7 @@ from .._support.checks import brief
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering, span
 from .base import OnePort, TwoPort
-from .model import Model
+from .model import Model, model
 from .sweep import Sweep, evaluate
 from .unmeasured import measured_entries
 
@@ -45,7 +44,7 @@ def is_plain_reference(z0: Array) -> bool:
     return bool((z0 == z0[0].real).all() and (z0.real > 0).all())
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class Data(Model):
     """S-parameters of any port count at real, constant references."""
 
@@ -99,7 +98,7 @@ class Data(Model):
         return f"<{self.f.size} points, {span(self.f)}>"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class MeasuredOnePort(OnePort):
     data: Data
 
@@ -108,7 +107,7 @@ class MeasuredOnePort(OnePort):
         return tabulated(kind, 1 + reflection, (1 - reflection) / self.data.reference[0])
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class MeasuredTwoPort(TwoPort):
     data: Data
 

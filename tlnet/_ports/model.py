@@ -1,74 +1,88 @@
 """What all models share: checked parameters, a broadcast shape, equality by value and printing."""
 
 import dataclasses
-import sys
 from collections.abc import Hashable, Iterator
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+from typing_extensions import dataclass_transform
 
-from .._support.arrays import Shape
-from .._support.checks import Rule, brief, numbers
-from .._support.errors import TlnetTypeError, TlnetValueError
+from .._support.arrays import Numeric, Shape
+from .._support.errors import TlnetValueError
 from .._support.text import Printable, engineering
+from .parameters import Parameter, checked, flag, nested, number, single
+from .sweep import Sweep
 
-_UNITS = {
-    name: unit
-    for unit, names in {
-        "Ω": "resistance esr z0 value impedance start end",
-        "H": "inductance esl",
-        "F": "capacitance",
-        "S": "conductance",
-        "m": "length width height thickness gap spacing roughness inner_diameter outer_diameter "
-        "wire_diameter shield_thickness",
-        "Hz": "at self_resonance frequency",
-        "s": "rise_time fall_time delay duration period",
-        "V": "voltage",
-        "A": "current",
-        "dB": "db",
-    }.items()
-    for name in names.split()
-}
+Kind = TypeVar("Kind", bound="Model")
+
+_PLAIN = frozenset({float, int, np.float64})
+
+
+@dataclass_transform(
+    eq_default=False,
+    frozen_default=True,
+    field_specifiers=(dataclasses.field, checked, flag, nested, number, single),
+)
+def model(kind: type[Kind]) -> type[Kind]:
+    """Make a frozen dataclass of a `Model`, with the checks that its fields declare."""
+    dataclasses.dataclass(frozen=True, eq=False, repr=False)(kind)
+    fields = [field for field in dataclasses.fields(kind) if Parameter in field.metadata]
+    kind._parameters = {field.name: field.metadata[Parameter] for field in fields}
+    kind._plan = tuple(
+        (field.name, field.default, declared.rule.lowest, declared.rule.highest, declared.kind)
+        for field, declared in zip(fields, kind._parameters.values(), strict=True)
+    )
+    return kind
 
 
 class Model(Printable):
     """Base of every immutable description: parts, media, materials and waveforms.
 
-    Subclasses are frozen dataclasses. `shape` is the shape that all array parameters broadcast to.
+    `shape` is the shape that all array parameters broadcast to.
     """
 
     shape: Shape = ()
-    _unit_suffix: ClassVar[str] = ""
+    # What to give where a model of this kind is wanted.
+    _example: ClassVar[str] = "a model"
+    _parameters: ClassVar[dict[str, Parameter]] = {}
+    # What the quick checks need of each parameter, as a chain builds hundreds of models.
+    _plan: ClassVar[tuple[tuple[str, object, float, float, type | None], ...]] = ()
     __dataclass_fields__: ClassVar[dict[str, Any]]
     # Keeps NumPy from treating a model as an element in `array ** model`.
     __array_ufunc__: ClassVar[None] = None
 
-    def _accept(self, rule: Rule, *names: str, varying: bool = False, optional: bool = False) -> None:
-        """Check fields and store them as floats or read-only arrays. `varying` admits callables of f."""
-        state, lowest = self.__dict__, rule.lowest
-        for name in names:
+    def __post_init__(self) -> None:
+        state = self.__dict__
+        for name, default, lowest, highest, kind in self._plan:
             value = state[name]
-            if type(value) in _PLAIN and lowest <= value <= _LARGEST:
+            if value is default:
+                continue
+            if type(value) in _PLAIN and lowest <= value <= highest:
                 if type(value) is not float:
                     state[name] = float(value)
-            elif not ((varying and callable(value)) or (optional and value is None)):
-                state[name] = numbers(value, f"{type(self).__name__} {name}", rule)
-                self._widen(np.shape(state[name]))
+            elif kind not in type(value).__mro__:  # isinstance is several times slower on an abstract class
+                self._accept(name, value)
+            elif value.shape:
+                self._widen(value.shape)
+        self._check()
 
-    def _accept_flag(self, name: str) -> None:
-        if not isinstance(self.__dict__[name], bool | np.bool_):
-            raise TlnetTypeError(
-                f"{type(self).__name__} {name} must be True or False, not {brief(self.__dict__[name])}. "
-                "Check the order of the arguments"
-            )
+    def _accept(self, name: str, value: object) -> None:
+        declared = self._parameters[name]
+        kept = self.__dict__[name] = declared.accept(value, f"{type(self).__name__} {name}")
+        if declared.broadcasts and isinstance(kept, np.ndarray | Model):
+            self._widen(kept.shape)
 
-    def _adopt(self, name: str, kind: type["Model"], example: str) -> None:
-        """Check that a field holds a model of the given kind, and take on its shape."""
-        child = self.__dict__[name]
-        if not isinstance(child, kind):
-            raise TlnetTypeError(f"{type(self).__name__} {name} cannot be {brief(child)}. Give {example}")
-        if child.shape:
-            self._widen(child.shape)
+    def _check(self) -> None:
+        """Whatever concerns several fields at once. Each has passed its own check."""
+
+    def _store(self, **derived: object) -> None:
+        """Keep what `_check` has worked out."""
+        self.__dict__.update(derived)
+
+    def _value(self, name: str, sweep: Sweep) -> Numeric:
+        """A numeric field, or its callable's values, ready to broadcast against s."""
+        return sweep.value(self.__dict__[name], name, self._parameters[name].rule)
 
     def _widen(self, shape: Shape) -> None:
         if shape == self.shape:
@@ -97,29 +111,34 @@ class Model(Printable):
             elif isinstance(item, tuple):
                 pending.extend(item)
 
-    def _key(self) -> Hashable:
-        if "_outlines" not in self.__dict__:
-            # Flat, so that a deeply nested model compares without recursion.
-            outlines = ((type(model), *map(_outline, model._fields().values())) for model in self._walk())
-            self.__dict__["_outlines"] = tuple(outlines)
-        return tuple(self.__dict__["_outlines"])
+    @cached_property
+    def _outlines(self) -> Hashable:
+        # Flat, so that a deeply nested model compares without recursion.
+        return tuple((type(inner), *map(_outline, inner._fields().values())) for inner in self._walk())
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model):
             return NotImplemented
-        return self is other or self._key() == other._key()
+        return self is other or self._outlines == other._outlines
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        return hash(self._outlines)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in self.__dict__.items() if name != "_outlines"}
+        kind = type(self)
+        return {
+            k: v for k, v in self.__dict__.items() if not isinstance(getattr(kind, k, None), cached_property)
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for value in state.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-        self.__dict__.update(state)
+        # A model stored before its class gained a field has that field's default.
+        fields = dataclasses.fields(self)
+        self.__dict__.update(
+            {x.name: x.default for x in fields if x.default is not dataclasses.MISSING} | state
+        )
 
     def __repr__(self) -> str:
         return self._text(exact=True)
@@ -142,11 +161,8 @@ class Model(Printable):
         if isinstance(value, Model):
             return value._text(exact)
         if not exact and isinstance(value, float | complex | np.ndarray):
-            return engineering(value, _UNITS[name] + self._unit_suffix if name in _UNITS else "")
+            return engineering(value, self._parameters[name].unit if name in self._parameters else "")
         return repr(value) if exact or not callable(value) else "function"
-
-
-_PLAIN, _LARGEST = frozenset({float, int, np.float64}), sys.float_info.max
 
 
 def _outline(value: object) -> Hashable:

@@ -1,16 +1,26 @@
 """Array types and the small operations on them that recur everywhere."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+# What users give.
+RealLike: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
+ComplexLike: TypeAlias = complex | Sequence[complex] | Sequence[Sequence[complex]] | NDArray[Any]
+Function: TypeAlias = Callable[[Any], Any]
+
+# What users get. A result with no axes is a NumPy scalar.
+RealArray: TypeAlias = NDArray[np.float64]
+ComplexArray: TypeAlias = NDArray[np.complex128]
+RealOrArray: TypeAlias = np.float64 | RealArray
+ComplexOrArray: TypeAlias = np.complex128 | ComplexArray
+
 Array: TypeAlias = NDArray[Any]
-# A Python number or an array. Typing the union would need a cast on every line of arithmetic.
-Numeric: TypeAlias = Any
 Real: TypeAlias = float | Array
-Varying: TypeAlias = float | Array | Callable[[Array], Any]
+# A number or an array inside a formula, where the union would need a cast on every line. Never public.
+Numeric: TypeAlias = Any
 Shape: TypeAlias = tuple[int, ...]
 
 

@@ -5,7 +5,7 @@ import operator
 import reprlib
 import sys
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from skrf.frequency import Frequency
@@ -13,7 +13,28 @@ from skrf.frequency import Frequency
 from .arrays import Array, Numeric
 from .errors import TlnetTypeError, TlnetValueError
 
-Frequencies: TypeAlias = float | Sequence[float] | Array | Frequency
+
+# scikit-rf ships no types, so to a type checker its classes would admit anything.
+class FrequencyLike(Protocol):
+    """A `skrf.Frequency`."""
+
+    @property
+    def f(self) -> Any: ...
+    @property
+    def multiplier(self) -> Any: ...
+
+
+class NetworkLike(Protocol):
+    """A `skrf.Network`."""
+
+    @property
+    def frequency(self) -> Any: ...
+    @property
+    def s(self) -> Any: ...
+
+
+FrequencyList: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | Array | FrequencyLike
+Frequencies: TypeAlias = float | FrequencyList
 Band: TypeAlias = tuple[float, float]
 
 
@@ -23,6 +44,8 @@ class Rule(NamedTuple):
     lowest: float
     wording: str
     may_be_complex: bool = False
+    highest: float = sys.float_info.max
+    too_high: str = ""
 
 
 POSITIVE = Rule(sys.float_info.min, "greater than zero")
@@ -30,6 +53,9 @@ NON_NEGATIVE = Rule(0.0, "zero or greater")
 AT_LEAST_ONE = Rule(1.0, "1 or greater")
 REAL = Rule(-sys.float_info.max, "real")
 COMPLEX = Rule(-sys.float_info.max, "real or complex", may_be_complex=True)
+VELOCITY_FACTOR = POSITIVE._replace(
+    highest=1.0, too_high="which is faster than light. Give a fraction, such as 0.66"
+)
 
 
 def brief(value: object) -> str:
@@ -64,6 +90,8 @@ def numbers(value: object, label: str, rule: Rule = REAL) -> Numeric:
         array = array.real.astype(float, copy=False)
         if (array < rule.lowest).any():
             raise TlnetValueError(f"{label} cannot be {array.min():g}. Give a value that is {rule.wording}")
+        if (array > rule.highest).any():
+            raise TlnetValueError(f"{label} cannot be {array.max():g}, {rule.too_high}")
     array.flags.writeable = False
     return array if array.ndim else array.item()
 

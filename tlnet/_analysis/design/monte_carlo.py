@@ -24,7 +24,7 @@ from ..._support.checks import (
 from ..._support.errors import TlnetTypeError, TlnetValueError
 from ..._support.text import Printable, engineering, parameter_name, span, table
 from ..search.builder import Build, Builder, parameter_names
-from .spec import Specs, as_specs
+from .spec import Specs, as_specs, usage_of
 from .trials import Trials
 
 if TYPE_CHECKING:
@@ -154,7 +154,9 @@ class MonteCarlo(Printable):
 
         def count_passes(s: Array, draws: Array) -> int:
             pieces = zip(specs, np.split(s, edges, axis=1), strict=True)
-            return int(np.all([(one._usage(piece) <= 1).all(axis=-1) for one, piece in pieces], axis=0).sum())
+            return int(
+                np.all([(usage_of(one, piece) <= 1).all(axis=-1) for one, piece in pieces], axis=0).sum()
+            )
 
         return Yield(
             sum(self._trials.summaries(np.concatenate(grids), count_passes)), self.trials, confidence

@@ -5,11 +5,12 @@ import math
 
 from ..._media.medium import Medium
 from ..._parts.lumped import Capacitor, Inductor, Open, Short
+from ..._parts.sources import Load
 from ..._parts.two_ports import Series, Shunt
 from ..._ports.base import OnePort, TwoPort
 from ..._ports.cascade import cascade
 from ..._support.errors import quiet
-from .target import NEGLIGIBLE, Load, Target
+from .target import NEGLIGIBLE, Target
 
 
 def _within_half_wave(radians: float) -> float:

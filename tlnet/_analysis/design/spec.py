@@ -1,12 +1,14 @@
 """What a network must do over a band."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..._ports.model import Model
+from ..._ports.model import Model, model
+from ..._ports.parameters import (
+    checked,
+)
 from ..._support.arrays import Array, decibels
 from ..._support.checks import POSITIVE, Band, brief, frequency_band, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError
@@ -15,7 +17,11 @@ from ..._support.text import span
 _LIMITS = ("return_loss", "insertion_loss", "rejection")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def _decibel_limit(value: object, label: str) -> float:
+    return scalar(value, f"{label} in dB", POSITIVE)
+
+
+@model
 class Spec(Model):
     """Limits over a band (low, high) in Hz, each as a positive number of dB.
 
@@ -31,45 +37,44 @@ class Spec(Model):
     return loss ≥ 20 dB over 1 GHz to 2 GHz
     """
 
-    band: Band
-    return_loss: float | None = None
-    insertion_loss: float | None = None
-    rejection: float | None = None
+    band: Band = checked(lambda value, label: frequency_band(value))
+    return_loss: float | None = checked(_decibel_limit, default=None)
+    insertion_loss: float | None = checked(_decibel_limit, default=None)
+    rejection: float | None = checked(_decibel_limit, default=None)
 
-    def __post_init__(self) -> None:
-        self.__dict__["band"] = frequency_band(self.band)
-        if not self._limits:
+    def _check(self) -> None:
+        if not limits_of(self):
             raise TlnetValueError("a Spec needs a limit. Give return_loss, insertion_loss or rejection in dB")
-        for name, limit in self._limits.items():
-            self.__dict__[name] = scalar(limit, f"{name} in dB", POSITIVE)
-
-    @property
-    def _limits(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in _LIMITS if getattr(self, name) is not None}
-
-    def _usage(self, s: Array) -> Array:
-        """Each limit at each frequency along the last axis, as a ratio that is above 1 where it is broken."""
-        if s.shape[-1] == 1 and set(self._limits) != {"return_loss"} and not np.isnan(s).all():
-            raise TlnetValueError("a one-port has no insertion loss or rejection. Specify its return_loss")
-        ratios = []
-        for name, limit in self._limits.items():
-            size = abs(s[..., 0 if name == "return_loss" else -1, 0])
-            if name == "insertion_loss":
-                # The square root of the loss grows like a reflection, so that the limits weigh alike.
-                ratios.append(np.sqrt(np.maximum(-decibels(np.maximum(size, 1e-300)), 0) / limit))
-            else:
-                ratios.append(size * 10 ** (limit / 20))
-        return np.concatenate(ratios, axis=-1)
 
     def __str__(self) -> str:
         limits = (
             f"{name.replace('_', ' ')} {'≤' if name == 'insertion_loss' else '≥'} {limit:g} dB"
-            for name, limit in self._limits.items()
+            for name, limit in limits_of(self).items()
         )
         return f"{' and '.join(limits)} over {span(self.band)}"
 
 
 Specs: TypeAlias = Spec | Sequence[Spec]
+
+
+def limits_of(spec: Spec) -> dict[str, float]:
+    return {name: getattr(spec, name) for name in _LIMITS if getattr(spec, name) is not None}
+
+
+def usage_of(spec: Spec, s: Array) -> Array:
+    """Each limit at each frequency along the last axis, as a ratio that is above 1 where it is broken."""
+    limits = limits_of(spec)
+    if s.shape[-1] == 1 and set(limits) != {"return_loss"} and not np.isnan(s).all():
+        raise TlnetValueError("a one-port has no insertion loss or rejection. Specify its return_loss")
+    ratios = []
+    for name, limit in limits.items():
+        size = abs(s[..., 0 if name == "return_loss" else -1, 0])
+        if name == "insertion_loss":
+            # The square root of the loss grows like a reflection, so that the limits weigh alike.
+            ratios.append(np.sqrt(np.maximum(-decibels(np.maximum(size, 1e-300)), 0) / limit))
+        else:
+            ratios.append(size * 10 ** (limit / 20))
+    return np.concatenate(ratios, axis=-1)
 
 
 def as_specs(spec: object) -> list[Spec]:

@@ -4,21 +4,18 @@ import cmath
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import scipy
 
 from ..._media.ideal import Lossless
 from ..._media.medium import Medium
-from ..._parts.sources import SourceImpedance, as_load
+from ..._parts.sources import Load, as_load
 from ..._ports.base import OnePort, TwoPort
 from ..._ports.sweep import Context
 from ..._support.checks import POSITIVE, brief, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
 from ..._support.text import engineering
-
-Load: TypeAlias = SourceImpedance
 
 # Reflections and normalised values this small are rounding.
 NEGLIGIBLE = 1e-11

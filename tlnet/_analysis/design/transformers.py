@@ -10,13 +10,14 @@ import math
 import numpy as np
 
 from ..._media.medium import Medium
+from ..._parts.sources import Load
 from ..._ports.base import TwoPort
 from ..._ports.cascade import cascade
 from ..._support.arrays import Array
 from ..._support.checks import POSITIVE, count, scalar
 from ..._support.errors import TlnetValueError
 from .narrowband import lead_line, real_points
-from .target import NEGLIGIBLE, Load, Target
+from .target import NEGLIGIBLE, Target
 
 MAX_SECTIONS = 30
 

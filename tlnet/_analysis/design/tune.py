@@ -17,7 +17,7 @@ from ..search.box import MARGIN, Bounds, Box
 from ..search.builder import Build, Builder, View
 from ..search.descent import Objective, linearised
 from ..search.multistart import population_for, possible_points, search
-from .spec import Spec, Specs, as_specs
+from .spec import Spec, Specs, as_specs, limits_of, usage_of
 
 _SEARCH_POINTS = 25
 # The verdict is given on a finer grid than the tuning, to catch what lies between its points.
@@ -89,7 +89,7 @@ def tune(
 
         def usage(unit: Array) -> Array:
             results = builder.scattering(box.values(unit), sampled, lambda row, error: None)
-            return np.concatenate([one._usage(s) for one, s in zip(specs, results, strict=True)], axis=-1)
+            return np.concatenate([usage_of(one, s) for one, s in zip(specs, results, strict=True)], axis=-1)
 
         return usage
 
@@ -128,7 +128,7 @@ def _margin(spec: Spec, s: Array) -> float:
     return float(
         min(
             (achieved[name] - limit) * (-1 if name == "insertion_loss" else 1)
-            for name, limit in spec._limits.items()
+            for name, limit in limits_of(spec).items()
         )
     )
 

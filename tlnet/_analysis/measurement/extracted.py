@@ -6,13 +6,14 @@ import numpy as np
 
 from ..._engine.resampling import matching_points
 from ..._media.medium import DB_PER_NEPER, LIGHT_SPEED, LineConstants, Medium
+from ..._ports.model import model
 from ..._ports.sweep import Sweep
 from ..._support.arrays import Array, quotient
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, engineering, span, table
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@model
 class TabulatedMedium(Medium):
     """γ and Z0 at known frequencies. A transient extends them with skin effect below and no change above."""
 

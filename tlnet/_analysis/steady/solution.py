@@ -7,7 +7,7 @@ import numpy as np
 from ..._engine.driven import State
 from ..._engine.waves import power_wave_reflection
 from ..._parts.lumped import Open, Short
-from ..._parts.sources import Source
+from ..._parts.sources import Generator, Source
 from ..._parts.waveforms import Waveform
 from ..._ports.base import OnePort
 from ..._ports.cascade import cascade
@@ -44,11 +44,8 @@ def _power(state: State) -> Numeric:
     return (state.voltage * np.conj(state.current)).real / 2
 
 
-def _phasor_fields(circuit: Circuit, sweep: Sweep) -> Fields:
-    drives = {
-        index: sweep.value(source._drive, "the source", COMPLEX) for index, source in circuit.sources.items()
-    }
-    return Fields(circuit, sweep, drives)
+def _phasor(source: Generator, sweep: Sweep) -> Numeric:
+    return sweep.value(source._drive, "the source", COMPLEX)
 
 
 class Solution(Printable):
@@ -62,7 +59,9 @@ class Solution(Printable):
     def __init__(self, circuit: Circuit, f: Array) -> None:
         self._circuit, self._f = circuit, f
         context = Context()
-        self._fields = _phasor_fields(circuit, Sweep(f.ravel(), context))
+        sweep = Sweep(f.ravel(), context)
+        drives = {index: _phasor(source, sweep) for index, source in circuit.sources.items()}
+        self._fields = Fields(circuit, sweep, drives)
         context.report(f.max())
 
     def _shaped(self, values: Numeric, trailing: Shape = ()) -> Numeric:
@@ -158,7 +157,11 @@ class Solution(Printable):
     def available_power(self) -> Numeric:
         """What the first source would deliver to a conjugate match; infinite for an ideal one."""
         source, sweep = self._circuit.sources[0], self._fields.sweep
-        return self._shaped(source._available_power(sweep.value(source._drive, "the source", COMPLEX), sweep))
+        voltage, current = source._internal._state(sweep)
+        # |V|²/(8 Re Z), or |I|²/(8 Re Y).
+        top = abs(_phasor(source, sweep) * (current if isinstance(source, Source) else voltage)) ** 2
+        bottom = 8 * (voltage * current.conj()).real
+        return self._shaped(np.where(top > 0, quotient(top, np.maximum(bottom, 0)), 0))
 
     @property
     def transducer_gain(self) -> Numeric:

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._media.ideal import check_velocity_factor
 from ..._media.medium import LIGHT_SPEED
 from ..._support.arrays import Array, quotient
-from ..._support.checks import POSITIVE, scalar
+from ..._support.checks import POSITIVE, VELOCITY_FACTOR, scalar
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, engineering, span
 from . import discontinuities, peeling
@@ -64,8 +63,7 @@ class Reflectogram(Printable):
 
     def distance(self, velocity_factor: float) -> Array:
         """One-way distance in metres for each time."""
-        factor = scalar(velocity_factor, "velocity_factor", POSITIVE)
-        check_velocity_factor(factor)
+        factor = scalar(velocity_factor, "velocity_factor", VELOCITY_FACTOR)
         return self.time * (LIGHT_SPEED * factor / 2)
 
     def discontinuities(self, velocity_factor: float, threshold: float = 0.02) -> list[Discontinuity]:
