@@ -68,8 +68,9 @@ from ._parts.waveforms import (
     Step as Step,
     Waveform as Waveform,
 )
-from ._ports.base import OnePort as OnePort, TwoPort as TwoPort
 from ._ports.cascade import cascade as cascade
+from ._ports.one_port import OnePort as OnePort
+from ._ports.two_port import TwoPort as TwoPort
 from ._support.errors import (
     TlnetError as TlnetError,
     TlnetWarning as TlnetWarning,

@@ -14,8 +14,8 @@ from .._analysis.measurement.extract import extract_line
 from .._analysis.measurement.health import check
 from .._analysis.time.tdr import tdr as reflectometry
 from .._engine.waves import renormalize
-from .._ports.base import Part
 from .._ports.cascade import cascade as connect
+from .._ports.part import Part
 from .._support.checks import in_band, references
 from .._support.errors import TlnetValueError, warn
 from .._support.files import as_path

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from skrf.network import Network
 
-from .._ports.base import Part
+from .._ports.part import Part
 from .._support.checks import brief
 from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import PREFIXES

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .._engine.stages import LINE, Element, Stage, tabulated
-from .._ports.base import TwoPort
 from .._ports.model import Model, model
 from .._ports.parameters import (
     Number,
@@ -16,6 +15,7 @@ from .._ports.parameters import (
     number,
 )
 from .._ports.sweep import Context, Sweep, evaluate
+from .._ports.two_port import TwoPort
 from .._support.arrays import Array, Numeric, Real, quotient
 from .._support.checks import NON_NEGATIVE, POSITIVE, Frequencies, frequencies, numbers
 from .._support.errors import TlnetValueError

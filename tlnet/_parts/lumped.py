@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._engine.stages import Element, tabulated
-from .._ports.base import OnePort
 from .._ports.model import model
+from .._ports.one_port import OnePort
 from .._ports.parameters import (
     ComplexOrFunction,
     NumberOrFunction,

@@ -9,15 +9,16 @@ import numpy as np
 from skrf.network import Network
 
 from .._engine.stages import SERIES, SHUNT, Stage
-from .._ports.base import OnePort, TwoPort
 from .._ports.data import as_one_port
 from .._ports.model import Model, model
+from .._ports.one_port import OnePort
 from .._ports.parameters import (
     Accepts,
     checked,
     number,
 )
 from .._ports.sweep import Sweep
+from .._ports.two_port import TwoPort
 from .._support.arrays import Array, ComplexLike, Function, Numeric, RealLike
 from .._support.checks import COMPLEX, NON_NEGATIVE, NetworkLike, numbers
 from .._support.errors import TlnetValueError

@@ -13,7 +13,6 @@ from .._engine.product import chain_product
 from .._engine.stages import LINE, Stage, tabulated
 from .._engine.waves import chain_to_s
 from .._media.medium import ALMOST_ZERO_HZ, LIGHT_SPEED, Medium, wave_impedance
-from .._ports.base import TwoPort
 from .._ports.model import model
 from .._ports.parameters import (
     Number,
@@ -22,6 +21,7 @@ from .._ports.parameters import (
     single,
 )
 from .._ports.sweep import Context, Sweep
+from .._ports.two_port import TwoPort
 from .._support.arrays import Array, Numeric, Real, RealLike, Shape, column, quotient
 from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, choice
 from .._support.errors import TlnetTypeError, TlnetValueError, quiet

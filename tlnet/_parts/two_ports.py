@@ -6,9 +6,9 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 
 from .._engine.stages import SERIES, SHUNT, Chain, Stage
-from .._ports.base import OnePort, TwoPort
 from .._ports.data import as_one_port
 from .._ports.model import model
+from .._ports.one_port import OnePort
 from .._ports.parameters import (
     Accepts,
     Number,
@@ -17,6 +17,7 @@ from .._ports.parameters import (
     number,
 )
 from .._ports.sweep import Sweep
+from .._ports.two_port import TwoPort
 from .._support.arrays import column
 from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, NetworkLike
 from .._support.errors import TlnetValueError

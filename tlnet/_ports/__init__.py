@@ -1,1 +1,4 @@
-"""The one-port and two-port base types, and cascading."""
+"""The types of part, and the ways to connect them."""
+
+# These define the operations that the types' operators call.
+from . import cascade as cascade, combined as combined

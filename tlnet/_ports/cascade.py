@@ -13,15 +13,18 @@ from .._engine.stages import Chain, Element, Stage, tabulated
 from .._support.arrays import Array, Numeric, column
 from .._support.checks import NON_NEGATIVE, count, numbers
 from .._support.errors import TlnetValueError
-from .base import OnePort, TwoPort, misplaced_one_port
+from . import operations
 from .data import as_part
 from .model import model
+from .one_port import OnePort, misplaced_one_port
 from .parameters import checked, nested
 from .sweep import Sweep
+from .two_port import TwoPort
 
 _MOST_PARTS_SHOWN = 24
 
 
+@operations.join_two_ports.define
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Cascade(TwoPort):
     """Two-ports in a row. It is flattened on first use, so building one with `**` in a loop is linear."""
@@ -84,6 +87,7 @@ def _repeats(n: object, label: str) -> Numeric:
     return repeats
 
 
+@operations.repeat.define
 @model
 class Repeated(TwoPort):
     """n copies of a two-port in a row."""
@@ -161,3 +165,6 @@ def cascade(*parts: Any) -> Any:
     if isinstance(last, Terminated):
         return Terminated(cascade(*leading, last.two_port), last.load)
     return Terminated(cascade(*leading), last)
+
+
+operations.cascade.define(cascade)

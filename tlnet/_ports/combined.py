@@ -4,10 +4,11 @@ import numpy as np
 
 from .._engine.stages import NOMINAL, Element, tabulated
 from .._support.arrays import Array
-from .base import OnePort
+from . import operations
 from .cascade import Terminated
 from .data import as_one_port
 from .model import model
+from .one_port import OnePort
 from .sweep import Sweep
 
 
@@ -50,6 +51,7 @@ def _connect(first: tuple[Array, Array], second: tuple[Array, Array], in_series:
     return voltage * scale, current * scale
 
 
+@operations.combine.define
 def combine(left: object, right: object, in_series: bool) -> OnePort:
     first, second = (as_one_port(operand, "+" if in_series else "|") for operand in (left, right))
     members: tuple[OnePort, ...] = ()

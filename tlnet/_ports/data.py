@@ -14,9 +14,10 @@ from .._support.arrays import Array
 from .._support.checks import brief
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering, span
-from .base import OnePort, TwoPort
 from .model import Model, model
+from .one_port import OnePort
 from .sweep import Sweep, evaluate
+from .two_port import TwoPort
 from .unmeasured import measured_entries
 
 

@@ -15,10 +15,12 @@ from .._parts.measured import Measurement, measured
 from .._parts.sources import CurrentSource, Generator
 from .._parts.taper import Nonuniform, Taper
 from .._parts.two_ports import Attenuator, Series, Shunt, Transformer
-from .._ports.base import OnePort, Part, TwoPort
 from .._ports.cascade import Repeated, Terminated
 from .._ports.combined import Combined
 from .._ports.data import MeasuredOnePort, MeasuredTwoPort
+from .._ports.one_port import OnePort
+from .._ports.part import Part
+from .._ports.two_port import TwoPort
 from .._support.text import engineering
 from ._axes import literal, new_axes
 

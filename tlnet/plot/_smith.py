@@ -9,7 +9,7 @@ import numpy as np
 from .._analysis.steady.circuit import length_of
 from .._analysis.steady.solution import Solution
 from .._engine.waves import power_wave_reflection
-from .._ports.base import Reference
+from .._ports.part import Reference
 from .._support.arrays import Array, quotient
 from .._support.checks import POSITIVE, Frequencies, scalar
 from .._support.text import engineering

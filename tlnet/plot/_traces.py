@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from .._parts.measured import Measurement, as_network
-from .._ports.base import Part, Reference
 from .._ports.data import MeasuredOnePort, MeasuredTwoPort, as_part, network_arrays
+from .._ports.part import Part, Reference
 from .._ports.unmeasured import measured_entries
 from .._support.arrays import Array
 from .._support.checks import Frequencies, choice, frequencies

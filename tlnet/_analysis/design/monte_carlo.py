@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from ..._ports.base import Reference
+from ..._ports.part import Reference
 from ..._support.arrays import Array, Numeric, Real, quotient, shaped
 from ..._support.checks import (
     NON_NEGATIVE,

@@ -7,8 +7,9 @@ from ..._media.medium import Medium
 from ..._parts.lumped import Capacitor, Inductor, Open, Short
 from ..._parts.sources import Load
 from ..._parts.two_ports import Series, Shunt
-from ..._ports.base import OnePort, TwoPort
 from ..._ports.cascade import cascade
+from ..._ports.one_port import OnePort
+from ..._ports.two_port import TwoPort
 from ..._support.errors import quiet
 from .target import NEGLIGIBLE, Target
 

@@ -11,8 +11,9 @@ import scipy
 from ..._media.ideal import Lossless
 from ..._media.medium import Medium
 from ..._parts.sources import Load, as_load
-from ..._ports.base import OnePort, TwoPort
+from ..._ports.one_port import OnePort
 from ..._ports.sweep import Context
+from ..._ports.two_port import TwoPort
 from ..._support.checks import POSITIVE, brief, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
 from ..._support.text import engineering

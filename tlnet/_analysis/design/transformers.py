@@ -11,8 +11,8 @@ import numpy as np
 
 from ..._media.medium import Medium
 from ..._parts.sources import Load
-from ..._ports.base import TwoPort
 from ..._ports.cascade import cascade
+from ..._ports.two_port import TwoPort
 from ..._support.arrays import Array
 from ..._support.checks import POSITIVE, count, scalar
 from ..._support.errors import TlnetValueError

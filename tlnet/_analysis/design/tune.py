@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ..._ports.base import Reference
+from ..._ports.part import Reference
 from ..._support.arrays import Array, Numeric, decibels
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError

@@ -9,8 +9,8 @@ from skrf.network import Network
 
 from ..._engine.resampling import estimate_delay, turn
 from ..._parts.measured import Measurement, as_network
-from ..._ports.base import Part
 from ..._ports.data import network_arrays
+from ..._ports.part import Part
 from ..._ports.unmeasured import measured_entries, missing_names
 from ..._support.arrays import Array, decibels, rms
 from ..._support.checks import NON_NEGATIVE, Band, scalar

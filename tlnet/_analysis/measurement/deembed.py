@@ -7,8 +7,9 @@ from ..._engine.algebra import multiply
 from ..._engine.stages import THRU, Chain
 from ..._engine.waves import chain_to_s, power_wave_reflection, s_to_chain
 from ..._parts.measured import Measurement, measured
-from ..._ports.base import Part, TwoPort
+from ..._ports.part import Part
 from ..._ports.sweep import evaluate
+from ..._ports.two_port import TwoPort
 from ..._ports.unmeasured import missing_names
 from ..._support.arrays import Array
 from ..._support.errors import TlnetTypeError, TlnetValueError, warn

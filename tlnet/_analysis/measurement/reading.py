@@ -8,8 +8,10 @@ from skrf.network import Network
 
 from ..._engine.waves import renormalize
 from ..._parts.measured import Measurement, as_network
-from ..._ports.base import OnePort, Part, TwoPort
 from ..._ports.data import Data, network_arrays
+from ..._ports.one_port import OnePort
+from ..._ports.part import Part
+from ..._ports.two_port import TwoPort
 from ..._ports.unmeasured import measured_entries
 from ..._support.arrays import Array
 from ..._support.checks import Band, frequency_band, in_band

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._ports.base import Part
 from ..._ports.data import as_part
+from ..._ports.part import Part
 from ..._ports.sweep import Context
 from ..._support.arrays import Array
 from ..._support.checks import brief

@@ -9,8 +9,9 @@ import numpy as np
 from ..._media.medium import Line
 from ..._parts.sources import Generator
 from ..._parts.taper import Nonuniform
-from ..._ports.base import OnePort, TwoPort
 from ..._ports.cascade import Repeated, Terminated
+from ..._ports.one_port import OnePort
+from ..._ports.two_port import TwoPort
 from ..._support.arrays import Array, Numeric, Real, Shape
 from ..._support.checks import brief, numbers
 from ..._support.errors import TlnetTypeError, TlnetValueError

@@ -9,8 +9,8 @@ from ..._engine.waves import power_wave_reflection
 from ..._parts.lumped import Open, Short
 from ..._parts.sources import Generator, Source
 from ..._parts.waveforms import Waveform
-from ..._ports.base import OnePort
 from ..._ports.cascade import cascade
+from ..._ports.one_port import OnePort
 from ..._ports.sweep import Context, Sweep, phase_slope_delay
 from ..._support.arrays import Array, Numeric, Shape, decibels, quotient, shaped, standing_wave_ratio
 from ..._support.checks import COMPLEX, Frequencies, choice, frequencies

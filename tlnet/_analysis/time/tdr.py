@@ -1,8 +1,8 @@
 """Time-domain reflectometry of a model or a measurement."""
 
 from ..._parts.measured import Measurement, as_network
-from ..._ports.base import Part
 from ..._ports.data import Data, MeasuredOnePort, MeasuredTwoPort
+from ..._ports.part import Part
 from ..._support.checks import POSITIVE, choice, count, scalar
 from .reflectogram import Reflectogram
 from .tdr_data import of_data

@@ -8,9 +8,9 @@ import scipy
 
 from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
-from ..._ports.base import Part
 from ..._ports.cascade import Repeated
 from ..._ports.data import Data
+from ..._ports.part import Part
 from ..._ports.sweep import Context
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError, warn

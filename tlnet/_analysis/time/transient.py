@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._parts.waveforms import Waveform
-from ..._ports.base import OnePort
+from ..._ports.one_port import OnePort
 from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import Array, Numeric, Real, shaped
 from ..._support.checks import choice, numbers

@@ -1,0 +1,99 @@
+"""The one-port type."""
+
+from abc import abstractmethod
+from typing import Any, NoReturn
+
+import numpy as np
+from skrf.network import Network
+
+from .._engine.product import require_finite
+from .._engine.stages import SERIES, Element
+from .._engine.waves import power_wave_reflection
+from .._support.arrays import (
+    Array,
+    Numeric,
+    decibels,
+    quotient,
+    standing_wave_ratio,
+)
+from .._support.checks import Frequencies, references
+from .._support.errors import TlnetTypeError
+from . import operations
+from .model import model
+from .part import Part
+from .sweep import Context, Sweep
+
+
+@model
+class OnePort(Part):
+    """A load. `a + b` puts two in series and `a | b` in parallel."""
+
+    _port_count = 1
+
+    @abstractmethod
+    def _element(self, kind: int, sweep: Sweep) -> Element:
+        """This impedance as a SERIES or a SHUNT stage."""
+
+    def _state(self, sweep: Sweep) -> tuple[Array, Array]:
+        """Voltage and current up to a common factor, which is finite for an open too."""
+        return self._element(SERIES, sweep).values(sweep.s)
+
+    def impedance(self, f: Frequencies) -> Numeric:
+        """Impedance in ohms; infinite for an open."""
+        return self._evaluate(lambda sweep: quotient(*self._state(sweep)), f, (), None)
+
+    def admittance(self, f: Frequencies) -> Numeric:
+        """Admittance in siemens; infinite for a short."""
+        return self._evaluate(lambda sweep: quotient(*self._state(sweep)[::-1]), f, (), None)
+
+    def reflection(self, f: Frequencies, reference: complex = 50) -> Numeric:
+        """The reflection coefficient, (Z − reference*) / (Z + reference)."""
+        return self._scattering(f, reference)[..., 0, 0][()]
+
+    def vswr(self, f: Frequencies, reference: complex = 50) -> Numeric:
+        """The standing wave's crest over its trough, (1 + |Γ|)/|1 − |Γ||; infinite if |Γ| is 1."""
+        return standing_wave_ratio(self.reflection(f, reference))
+
+    def return_loss(self, f: Frequencies, reference: complex = 50) -> Numeric:
+        """−20 log10 of the reflection's magnitude, in dB."""
+        return -decibels(self.reflection(f, reference))
+
+    def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
+        (z,) = references(reference, 1)
+
+        def compute(sweep: Sweep) -> Numeric:
+            voltage, current = self._state(sweep)
+            reflection = power_wave_reflection(voltage, current, z)
+            require_finite(reflection, sweep.s)
+            reflection = np.where(current == 0, 1, np.where(voltage == 0, -z.conjugate() / z, reflection))
+            return reflection[..., None, None]
+
+        return np.asarray(self._evaluate(compute, f, (1, 1), context))
+
+    def __add__(self, other: "OnePort | Network") -> "OnePort":
+        return _combine(self, other, in_series=True)
+
+    def __radd__(self, other: int) -> "OnePort":
+        # sum() starts from 0.
+        return self if type(other) is int and other == 0 else _combine(other, self, in_series=True)
+
+    def __or__(self, other: "OnePort | Network") -> "OnePort":
+        return _combine(self, other, in_series=False)
+
+    def __ror__(self, other: Network) -> "OnePort":
+        return _combine(other, self, in_series=False)
+
+    def __pow__(self, other: object) -> NoReturn:
+        raise misplaced_one_port(self)
+
+
+def misplaced_one_port(part: OnePort) -> TlnetTypeError:
+    return TlnetTypeError(
+        f"{part._label} is a one-port, so it can only end a chain. "
+        "Wrap it in Series(...) or Shunt(...) to put it in the middle"
+    )
+
+
+def _combine(left: object, right: object, in_series: bool) -> OnePort:
+    combined: OnePort = operations.combine.run(left, right, in_series)
+    return combined

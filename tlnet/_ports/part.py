@@ -1,0 +1,89 @@
+"""What a part with any number of ports can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+from skrf.frequency import Frequency
+from skrf.network import Network
+
+from .._support.arrays import (
+    Array,
+    Numeric,
+    Shape,
+)
+from .._support.checks import Frequencies, brief, frequencies, references
+from .._support.errors import TlnetTypeError, TlnetValueError
+from . import operations
+from .model import Model, model
+from .parameters import checked
+from .sweep import Context, Sweep, evaluate
+
+Reference: TypeAlias = complex | Sequence[complex] | Array
+
+
+class _NotANetworkError(TlnetTypeError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and `inspect` pass over it."""
+
+
+def _as_text(value: object, label: str) -> str:
+    if not isinstance(value, str):
+        raise TlnetTypeError(f"name must be text, not {brief(value)}")
+    return value
+
+
+@model
+class Part(Model, ABC):
+    """A network with ports. `name` labels it in tables and plots."""
+
+    name: str | None = checked(_as_text, default=None, kw_only=True)
+
+    @property
+    def nports(self) -> NoReturn:
+        # The first thing that scikit-rf asks of the right-hand side of `network ** model`.
+        raise _NotANetworkError(
+            "scikit-rf cannot take a tlnet model, as in network ** model (a ** network ** b starts there). "
+            "Write tl.cascade(network, model) or tl.measured(network) ** model, or pass model.network(f)"
+        )
+
+    def __rpow__(self, other: object) -> Any:
+        return operations.cascade.run(other, self)
+
+    @property
+    @abstractmethod
+    def _port_count(self) -> int: ...
+
+    @property
+    def _label(self) -> str:
+        return self.name or type(self).__name__
+
+    @property
+    def _part_count(self) -> int:
+        return 1
+
+    @abstractmethod
+    def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
+        """S-parameters with two matrix axes, for a one-port too."""
+
+    def _evaluate(
+        self, compute: Callable[[Sweep], Numeric], f: Frequencies, entries: Shape, context: Context | None
+    ) -> Numeric:
+        return evaluate(compute, f, self.shape, self._part_count, entries, context)
+
+    def network(self, f: Frequencies, reference: Reference = 50) -> Network:
+        """The S-parameters as an ordinary `skrf.Network`."""
+        points = np.atleast_1d(frequencies(f))
+        if self.shape:
+            raise TlnetValueError(
+                f"this model has array parameters of shape {self.shape}, and a Network holds one model. "
+                "Take its S-parameters as an array, or build one model for each value"
+            )
+        if points.ndim > 1 or not points.size or (np.diff(points) <= 0).any():
+            raise TlnetValueError("a Network needs a list of increasing frequencies. Pass np.unique(f)")
+        s = self._scattering(points, reference)
+        z0 = np.tile(references(reference, s.shape[-1]), (points.size, 1))
+        network = Network(f=points, f_unit="Hz", s=s, z0=z0, s_def="power", name=self.name)
+        if isinstance(f, Frequency):
+            network.frequency.unit = f.unit
+        return network

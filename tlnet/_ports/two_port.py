@@ -1,0 +1,126 @@
+"""The two-port type."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, NoReturn, overload
+
+import numpy as np
+from skrf.network import Network
+
+from .._engine.product import chain_product, require_finite
+from .._engine.stages import LINE, NOMINAL, Chain, Stage
+from .._engine.waves import chain_to_s, matrices
+from .._support.arrays import (
+    Array,
+    Numeric,
+)
+from .._support.checks import Frequencies, references
+from .._support.errors import TlnetTypeError, TlnetValueError
+from .._support.text import engineering
+from . import operations
+from .model import model
+from .one_port import OnePort
+from .part import Part, Reference
+from .sweep import Context, Sweep, phase_slope_delay
+
+
+@model
+class TwoPort(Part):
+    """Anything with an input and an output. `a ** b` connects b to the output of a."""
+
+    _port_count = 2
+
+    @abstractmethod
+    def _stages(self, sweep: Sweep) -> list[Stage]:
+        """What the engine multiplies, from the input to the output."""
+
+    @abstractmethod
+    def flipped(self) -> "TwoPort":
+        """The same two-port with its ports exchanged."""
+
+    @property
+    def parts(self) -> tuple["TwoPort", ...]:
+        """The parts in order from the input: those of a cascade, or this one alone."""
+        return (self,)
+
+    def repeated(self, n: int | Array) -> "TwoPort":
+        """n copies in a row, evaluated in log n steps."""
+        repeated: TwoPort = operations.repeat.run(self, n)
+        return repeated
+
+    def s(self, f: Frequencies, reference: Reference = 50) -> Array:
+        """Power-wave S-parameters; ``s[..., 1, 0]`` is S21."""
+        return self._scattering(f, reference)
+
+    def abcd(self, f: Frequencies) -> Array:
+        """The chain matrix. An error where nothing is transmitted, as it does not exist there."""
+        return self._matrix(f, "ABCD", lambda m: (m.a, m.b, m.c, m.d, m.forward), None)
+
+    def z(self, f: Frequencies) -> Array:
+        """The impedance matrix. An error where it does not exist, as for a lone series part."""
+        return self._matrix(f, "Z", lambda m: (m.a, m.reverse, m.forward, m.d, m.c), NOMINAL)
+
+    def y(self, f: Frequencies) -> Array:
+        """The admittance matrix. An error where it does not exist, as for a lone shunt part."""
+        return self._matrix(f, "Y", lambda m: (m.d, -m.reverse, -m.forward, m.a, m.b), 1 / NOMINAL)
+
+    def group_delay(self, f: Frequencies, reference: Reference = 50) -> Numeric:
+        """The group delay of S21 in seconds; NaN where nothing is transmitted."""
+        self.s(f, reference)  # for its errors and warnings, which the differences below leave out
+        return phase_slope_delay(lambda at, context: self._scattering(at, reference, context)[..., 1, 0], f)
+
+    def _chain(self, sweep: Sweep) -> Chain:
+        return chain_product(self._stages(sweep), sweep.s, self.shape)
+
+    def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
+        pair = references(reference, 2)
+
+        def compute(sweep: Sweep) -> Array:
+            s = chain_to_s(self._chain(sweep), pair)
+            require_finite(s[..., 1, 0], sweep.s)
+            return s
+
+        return np.asarray(self._evaluate(compute, f, (2, 2), context))
+
+    def _matrix(
+        self, f: Frequencies, kind: str, pick: Callable[[Chain], tuple[Array, ...]], unit: float | None
+    ) -> Array:
+        """`pick` gives four entries and their divisor, which `unit` scales to compare it with rounding."""
+
+        def compute(sweep: Sweep) -> Array:
+            stages = self._stages(sweep)
+            *entries, divisor = pick(chain_product(stages, sweep.s, self.shape))
+            with np.errstate(all="ignore"):
+                result = matrices(*(entry / divisor for entry in entries))
+            missing = ~np.isfinite(result).all(axis=(-1, -2))
+            # Lumped parts give true zeros. A half-wave line, or data, gives rounding in their place.
+            if unit and any(isinstance(stage, Chain) or stage.kind == LINE for stage in stages):
+                missing |= abs(divisor) * unit < 1e-14
+            if missing.any():
+                where = engineering(sweep.f[np.nonzero(missing)[-1][0]], "Hz")
+                raise TlnetValueError(
+                    f"the {kind} matrix of this two-port does not exist at {where}: it would be infinite. "
+                    "Use .s(f), which always exists"
+                )
+            return result
+
+        return np.asarray(self._evaluate(compute, f, (2, 2), None))
+
+    @overload
+    def __pow__(self, other: "TwoPort") -> "TwoPort": ...
+    @overload
+    def __pow__(self, other: OnePort) -> OnePort: ...
+    @overload
+    def __pow__(self, other: Network) -> Any: ...
+    def __pow__(self, other: Any) -> Any:
+        if TwoPort in type(other).__mro__:  # isinstance is several times slower on an abstract class
+            return operations.join_two_ports.run((self, other))
+        return operations.cascade.run(self, other)
+
+    def __add__(self, other: object) -> NoReturn:
+        raise TlnetTypeError(
+            f"+ and | combine one-ports, and {self._label} is a two-port. "
+            "Connect two-ports with **, or end this one in a load first"
+        )
+
+    __or__ = __add__
