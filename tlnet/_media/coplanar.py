@@ -110,7 +110,7 @@ class Coplanar(OnSubstrate):
         metal = skin.flat(self.conductor, squares, self.width * self.thickness, sweep)
         in_air, filling = map(column, self._quasi_static())
         if self.dispersion and np.any(self.dielectric._nominal > 1):
-            filling = self._dispersed(filling, sweep.f / column(onset))
+            filling = self._dispersed(filling, sweep.on_axis() / column(onset))
         external, admittance = self._field(in_air, filling, sweep)
         return metal + external, admittance
 

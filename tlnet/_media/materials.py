@@ -80,7 +80,7 @@ class Dielectric(Model):
         if self._is_debye:
             floor, strength = self._debye_terms()
             return column(floor) + column(strength) * swept_debye(sweep)
-        return permittivity * (1 - 1j * self._value("loss_tangent", sweep) * np.sign(sweep.f))
+        return permittivity * (1 - 1j * self._value("loss_tangent", sweep) * np.sign(sweep.on_axis()))
 
     def _admittivity(self, sweep: Sweep) -> Numeric:
         """σ + sε, in siemens per metre."""

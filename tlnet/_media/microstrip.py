@@ -77,4 +77,4 @@ class Microstrip(OnSubstrate):
 
     def _dispersion(self, sweep: Sweep) -> formulas.Dispersion:
         permittivity = np.maximum(np.real(self.dielectric._relative(sweep)), 1)
-        return formulas.Dispersion(permittivity, sweep.f * column(self.height * 1e-6))
+        return formulas.Dispersion(permittivity, sweep.on_axis() * column(self.height * 1e-6))

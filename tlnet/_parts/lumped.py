@@ -90,7 +90,7 @@ class Inductor(OnePort):
         inductance = self._value("inductance", sweep)
         winding = self._value("esr", sweep) + sweep.s * inductance
         if self.q is not None:
-            at = sweep.f if self.at is None else column(self.at)
+            at = sweep.on_axis() if self.at is None else column(self.at)
             winding = winding + 2 * np.pi * at * inductance / self._value("q", sweep)
         if self.self_resonance is None:
             return tabulated(kind, winding, 1.0)
@@ -113,7 +113,7 @@ class Impedance(OnePort):
             finite = numbers(np.where(is_open, 1, values), "the Impedance function's value", COMPLEX)
             return tabulated(kind, finite, ~is_open)
         if np.iscomplexobj(self.value):
-            return tabulated(kind, column(self.value) + 0 * sweep.f, 1.0)
+            return tabulated(kind, column(self.value) + 0 * sweep.on_axis(), 1.0)
         return Element(kind, self.value, 0.0, 1.0, 0.0)
 
 

@@ -67,7 +67,7 @@ class Data(Model):
 
     def at(self, sweep: Sweep, name: str | None) -> Array:
         label = f"the data of {name!r}" if name else "the measured data"
-        nearest, matched = matching_points(self.f, sweep.f)
+        nearest, matched = matching_points(self.f, sweep.on_axis())
         sweep.require_band((self.f[0], self.f[-1]), label, excused=matched)
         s: Array = self.s[nearest]
         if not matched.all():

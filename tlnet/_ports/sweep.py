@@ -47,19 +47,21 @@ class Context:
 
 
 class Sweep:
-    """A one-dimensional array of complex frequencies s = σ + j2πf."""
+    """A one-dimensional array of complex frequencies s = σ + j2πf.
+
+    Physics is written in `s`, or else in `on_axis()`. `f` is for messages and for making other sweeps.
+    """
 
     def __init__(self, f: Array, context: Context, damping: Numeric = 0.0) -> None:
-        self._f = f
+        self.f = f
         self.s: Array = (2j * np.pi) * f + damping
         self.context = context
         self._cache: dict[Hashable, Any] = {}
 
-    @property
-    def f(self) -> Array:
-        """Frequency in Hz. A part that needs it, and not s, is known on the jω axis only."""
+    def on_axis(self) -> Array:
+        """The frequencies, for a part that is no function of s. Marks it as known on the jω axis only."""
         self.context.axis_only = True
-        return self._f
+        return self.f
 
     def cached(self, key: Hashable, compute: Callable[["Sweep"], Result]) -> Result:
         """Evaluate a medium or a material once, however many parts share it."""
@@ -76,7 +78,7 @@ class Sweep:
 
     def call(self, function: Callable[[Any], Any], label: str) -> Numeric:
         try:
-            values = function(self.f.copy())
+            values = function(self.on_axis().copy())
         except (TypeError, ValueError):
             # Written with `math` or `if`, so it takes one frequency at a time.
             values = [function(point) for point in self.f.tolist()]

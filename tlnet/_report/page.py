@@ -4,8 +4,8 @@ import base64
 from collections.abc import Iterator, Sequence
 from html import escape
 
-from .._analysis.measurement.compare import Comparison
-from .._analysis.measurement.fit import Fit
+from .._analysis.measurement.compare import Comparison, deviation_rows, verdict_of
+from .._analysis.measurement.fit import Fit, value_rows
 from .._support.files import PathLike, as_path, write_whole
 from .._support.text import span
 from . import figures
@@ -66,7 +66,7 @@ def _figure(caption: str, picture: bytes | str) -> str:
 def _fit_section(fit: Fit) -> Iterator[str]:
     yield _element("p", f"rms error {fit.rms:.3g} over {len(fit.comparisons)} measurement(s)", "verdict")
     yield from (_element("p", note, "note") for note in fit.notes)
-    yield _table(fit._rows())
+    yield _table(value_rows(fit))
     correlations = [[name, *(f"{x:+.3f}" for x in row.values())] for name, row in fit.correlation.items()]
     yield _table([["correlation", *fit.values], *correlations])
 
@@ -75,13 +75,13 @@ def _comparison_section(result: Comparison) -> Iterator[str]:
     measured = result.measured
     yield _element("h2", measured.name or "Measurement")
     yield _element(
-        "p", result._verdict(), {None: "verdict", True: "verdict pass", False: "verdict fail"}[result.passed]
+        "p", verdict_of(result), {None: "verdict", True: "verdict pass", False: "verdict fail"}[result.passed]
     )
     yield from (_element("p", note, "note") for note in result.notes)
     yield _element(
         "p", f"{measured.f.size} points, {span(measured.f)}, against {result.predicted.name or 'the model'}."
     )
-    yield _table(result._rows())
+    yield _table(deviation_rows(result))
     if diagram := figures.schematic(result):
         yield _figure("Schematic", diagram)
     yield '<div class="charts">\n'

@@ -1,11 +1,10 @@
 """The library's exceptions and its warning."""
 
-import sys
+import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from types import FrameType
 
 _held_back: ContextVar[set[str] | None] = ContextVar("held_back", default=None)
 
@@ -59,7 +58,7 @@ def warn(message: str) -> None:
     if (messages := _held_back.get()) is not None:
         messages.add(message)
         return
-    frame: FrameType | None = sys._getframe()
+    frame = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith(("tlnet.", "functools")):
         frame = frame.f_back

@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._contract import (
+    catalogue_name,
+    equivalent_of,
+)
 from .._media.cable import Cable
 from .._media.ideal import Lossless
 from .._media.medium import Line
@@ -40,7 +44,7 @@ def _caption(part: Part) -> str:
     if isinstance(part, Line):
         medium = part.medium
         if isinstance(medium, Cable) and not name:
-            lines.append(medium._catalogue_name)
+            lines.append(catalogue_name(medium))
         lines.append(
             _value(medium.z0, "Ω") if isinstance(medium, Lossless | Cable) else type(medium).__name__
         )
@@ -53,7 +57,7 @@ def _caption(part: Part) -> str:
     elif isinstance(part, MeasuredOnePort | MeasuredTwoPort):
         lines.append("data")
     elif isinstance(part, Generator):
-        lines.append(_value(part._drive, "A" if isinstance(part, CurrentSource) else "V"))
+        lines.append(_value(equivalent_of(part).drive, "A" if isinstance(part, CurrentSource) else "V"))
     for kind, field, unit in (
         (Line | Nonuniform, "length", "m"),
         (Resistor, "resistance", "Ω"),
@@ -181,14 +185,22 @@ class _Sketch:
             self.mark(symbols.Ground(), at + _DOWN * _SYMBOL)
             self.place(symbols.SourceI(), at + _DOWN * _SYMBOL, at, _caption(part), 0.65)
             at = self.wire(at, at + _BESIDE)
-            return at if isinstance(part._internal, Open) else self.two_port(Shunt(part._internal), at)
+            return (
+                at
+                if isinstance(equivalent_of(part).impedance, Open)
+                else self.two_port(Shunt(equivalent_of(part).impedance), at)
+            )
         if isinstance(part, Generator):
             if at == 0:
                 self.mark(symbols.Ground(), _DOWN * _SYMBOL)
             start, end = (_DOWN * _SYMBOL, at) if at == 0 else (at, at + _SYMBOL)
             self.place(symbols.SourceSin(), start, end, _caption(part), 0.65)
             is_ideal = isinstance(part.impedance, float) and part.impedance == 0
-            return self.wire(end, end + _BESIDE) if is_ideal else self.two_port(Series(part._internal), end)
+            return (
+                self.wire(end, end + _BESIDE)
+                if is_ideal
+                else self.two_port(Series(equivalent_of(part).impedance), end)
+            )
         symbol = self._line_symbol() if isinstance(part, Line | Nonuniform) else symbols.RBox()
         return self.place(symbol, at, at + 1.2 * _SYMBOL, _caption(part))
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._analysis.steady.circuit import length_of
-from .._analysis.steady.solution import Solution
+from .._analysis.steady.solution import Solution, single_case
 from .._engine.waves import power_wave_reflection
 from .._ports.part import Reference
 from .._support.arrays import Array, quotient
@@ -77,7 +77,7 @@ def _lumped_path(start: tuple[Array, Array], end: tuple[Array, Array]) -> tuple[
 
 def impedance_path(solution: Solution, *, reference: float = 50, ax: Axes | None = None) -> Axes:
     """The impedance's path from the load to the source, part by part, at one frequency."""
-    fields = require(solution, Solution, "solve")._single("impedance_path")
+    fields = single_case(require(solution, Solution, "solve"), "impedance_path")
     circuit, reference, ax = fields.circuit, scalar(reference, "reference", POSITIVE), _chart(ax)
 
     def draw(voltage: Array, current: Array, *style: str, label: str | None) -> None:

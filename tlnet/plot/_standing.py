@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._analysis.steady.fields import Fields
-from .._analysis.steady.solution import Solution
+from .._analysis.steady.solution import Solution, single_case
 from .._support.checks import count
 from ._axes import animate, finish, label_axis, mark_parts, new_axes, positions_along, require
 
@@ -26,7 +26,7 @@ def points_for(fields: Fields) -> int:
 
 def standing_wave(solution: Solution, *, ax: Axes | None = None) -> Axes:
     """|U| and, on a second axis, |I| along the line at one frequency, with the parts marked."""
-    fields = require(solution, Solution, "solve")._single("standing_wave")
+    fields = single_case(require(solution, Solution, "solve"), "standing_wave")
     z, ax = positions_along(fields.circuit, points_for(fields)), new_axes(ax)
     second = ax.twinx()
     for axes, quantity, color in ((ax, solution.voltage, "C0"), (second, solution.current, "C1")):
@@ -42,7 +42,7 @@ def standing_wave(solution: Solution, *, ax: Axes | None = None) -> Axes:
 
 def animate_wave(solution: Solution, *, frames: int = 40, ax: Axes | None = None) -> FuncAnimation:
     """One period of the forward and backward waves and their sum, inside the standing wave's envelope."""
-    fields = require(solution, Solution, "solve")._single("animate_wave")
+    fields = single_case(require(solution, Solution, "solve"), "animate_wave")
     z, frames, ax = positions_along(fields.circuit, points_for(fields)), count(frames, "frames"), new_axes(ax)
     waves = {name: np.ravel(getattr(solution, name)(z)) for name in ("forward", "backward", "voltage")}
     ax.fill_between(z, -abs(waves["voltage"]), abs(waves["voltage"]), color="0.9", label="envelope")

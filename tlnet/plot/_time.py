@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from .._analysis.time.reflectogram import Reflectogram
-from .._analysis.time.transient import Transient
+from .._analysis.time.transient import Transient, simulation_of
 from .._parts.waveforms import Bits
 from .._support.arrays import Array
 from .._support.checks import count
@@ -52,25 +52,25 @@ def waveforms(result: Transient, *, ax: Axes | None = None) -> Axes:
 
 def bounce(result: Transient, *, ax: Axes | None = None) -> Axes:
     """The bounce diagram: voltage against position and time."""
-    t, z = _times(result), positions_along(result._circuit, 200)
-    voltage, ax = result._picture(z), new_axes(ax)
+    t, z = _times(result), positions_along(simulation_of(result).circuit, 200)
+    voltage, ax = simulation_of(result).along(z, "load", False, roughly=True), new_axes(ax)
     mesh = ax.pcolormesh(z, t, voltage, shading="nearest", rasterized=True)
     label_axis(ax.figure.colorbar(mesh, ax=ax).ax.yaxis, *_VOLTAGE)
     ax.set(xlim=(0, z[-1]), ylim=(t[-1], t[0]))
-    mark_parts(ax, result._circuit)
+    mark_parts(ax, simulation_of(result).circuit)
     finish(ax, POSITION, _TIME).grid(False)
     return ax
 
 
 def animate_pulse(result: Transient, *, frames: int = 120, ax: Axes | None = None) -> FuncAnimation:
     """The voltage along the line as time passes."""
-    t, z = _times(result), positions_along(result._circuit, 200)
+    t, z = _times(result), positions_along(simulation_of(result).circuit, 200)
     shown = np.linspace(0, t.size - 1, min(count(frames, "frames"), t.size)).astype(int)
-    voltage, ax = result._picture(z), new_axes(ax)
+    voltage, ax = simulation_of(result).along(z, "load", False, roughly=True), new_axes(ax)
     (line,) = ax.plot(z, voltage[0])
     ax.update_datalim([(0, voltage.min()), (0, voltage.max())])
     clock = ax.text(0.98, 0.96, "", transform=ax.transAxes, ha="right", va="top")
-    mark_parts(ax, result._circuit)
+    mark_parts(ax, simulation_of(result).circuit)
     finish(ax, POSITION, _VOLTAGE)
 
     def draw(frame: int) -> None:
@@ -83,8 +83,11 @@ def animate_pulse(result: Transient, *, frames: int = 120, ax: Axes | None = Non
 def eye(result: Transient, *, ax: Axes | None = None) -> Axes:
     """The eye diagram at the load of a circuit driven by `Bits`: two bits wide, centred on the opening."""
     t = _times(result)
-    bits = next((waveform for waveform in result._waveforms.values() if isinstance(waveform, Bits)), None)
-    if bits is None or result._circuit.shape:
+    bits = next(
+        (waveform for waveform in simulation_of(result).waveforms.values() if isinstance(waveform, Bits)),
+        None,
+    )
+    if bits is None or simulation_of(result).circuit.shape:
         raise TlnetValueError("an eye diagram needs one circuit whose source has Bits for its value")
     voltage, period, ax = result.load_voltage, bits.period, new_axes(ax)
     # The channel's delay is where the output best follows the pattern.

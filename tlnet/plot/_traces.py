@@ -5,6 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from .._contract import (
+    scattering,
+)
 from .._parts.measured import Measurement, as_network
 from .._ports.data import MeasuredOnePort, MeasuredTwoPort, as_part, network_arrays
 from .._ports.part import Part, Reference
@@ -33,7 +36,7 @@ def sample(subject: Subject, f: Frequencies | None, reference: Reference | None)
     if f is None:
         raise TlnetValueError("a model has no frequencies of its own. Give f")
     points = frequencies(f).ravel()
-    s = subject._scattering(points, 50 if reference is None else reference)
+    s = scattering(subject, points, 50 if reference is None else reference)
     return points, s.reshape(-1, *s.shape[-3:])
 
 

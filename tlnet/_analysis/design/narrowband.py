@@ -3,6 +3,9 @@
 import cmath
 import math
 
+from ..._contract import (
+    with_z0,
+)
 from ..._media.medium import Medium
 from ..._parts.lumped import Capacitor, Inductor, Open, Short
 from ..._parts.sources import Load
@@ -125,12 +128,12 @@ def quarter_wave(load: Load, at: float, z0: float = 50, *, medium: Medium | None
         ideal = math.sqrt(resistance * target.z0)
 
         def build(scale: float, quarters: float) -> TwoPort:
-            section = line._with_z0(ideal * scale, target.at).line(degrees=90 * quarters, at=target.at)
+            section = with_z0(line, ideal * scale, target.at).line(degrees=90 * quarters, at=target.at)
             return cascade(section, *lead_line(line, lead, target.at))
 
         return target.refined(build, [(1.0, 1.0)])
 
     points = real_points(target, line)
     with quiet():
-        line._with_z0(target.impedance_of(line), target.at)  # Says so if the medium has no width to change.
+        with_z0(line, target.impedance_of(line), target.at)  # Says so if the medium has no width to change.
     return target.ranked(solution(*point) for point in points)

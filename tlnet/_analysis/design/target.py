@@ -8,6 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from ..._contract import (
+    scattering,
+)
 from ..._media.ideal import Lossless
 from ..._media.medium import Medium
 from ..._parts.sources import Load, as_load
@@ -101,7 +104,7 @@ class Target:
     def _narrowness(self, network: TwoPort) -> tuple[float, float]:
         offsets = np.append(0, np.geomspace(1e-9, 0.999, 300))
         f = self.at * (1 + np.outer([-1, 1], offsets))
-        sides = abs((network**self.load)._scattering(f, self.z0, Context(extend=True))[..., 0, 0])
+        sides = abs(scattering(network**self.load, f, self.z0, Context(extend=True))[..., 0, 0])
         width = 0.0
         for side in sides:
             edge = int(np.argmax(side > _BAND_EDGE))

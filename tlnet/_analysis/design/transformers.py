@@ -9,6 +9,9 @@ import math
 
 import numpy as np
 
+from ..._contract import (
+    with_z0,
+)
 from ..._media.medium import Medium
 from ..._parts.sources import Load
 from ..._ports.cascade import cascade
@@ -59,7 +62,7 @@ def _transformer(
             band_edge * np.cos(angles), band_edge * np.cos(angles + 1j * math.asinh(1 / k) / n), mismatch
         )
     impedances = target.z0 * np.cumprod((1 + steps) / (1 - steps))
-    quarters = [line._with_z0(z, target.at).line(degrees=90, at=target.at) for z in impedances.tolist()]
+    quarters = [with_z0(line, z, target.at).line(degrees=90, at=target.at) for z in impedances.tolist()]
     return cascade(*quarters, *lead_line(line, lead, target.at))
 
 

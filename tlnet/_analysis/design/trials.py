@@ -10,6 +10,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..._contract import (
+    scattering,
+)
 from ..._support.arrays import Array
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
 from ..._support.progress import progress_bar
@@ -46,7 +49,7 @@ class Trials:
         """Trials run without warnings, so repeat one from those that drew a parameter's extremes."""
         for row in np.union1d(self.draws.argmin(axis=0), self.draws.argmax(axis=0)):
             with quiet() as messages:
-                self.builder.single(self.draws[row])[0]._scattering(f, self.reference)
+                scattering(self.builder.single(self.draws[row])[0], f, self.reference)
             if messages:
                 warn(f"in trial {row}, and perhaps others: {'. '.join(sorted(messages))}")
                 return

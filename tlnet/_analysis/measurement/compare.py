@@ -78,32 +78,32 @@ class Comparison(Printable):
 
         write_report(path, [self])
 
-    def _rows(self) -> list[list[str]]:
-        rows = [["", "rms", "worst", "at", "dB", "degrees", "delay", ""]]
-        for name, x in self.parameters.items():
-            polar = (
-                ["–"] * 3
-                if np.isnan(x.db)
-                else [f"{x.db:.3f}", f"{x.degrees:.2f}", engineering(round(x.delay, 15) + 0.0, "s", 3)]
-            )
-            verdict = {None: "", True: "pass", False: "FAIL"}[x.passed]
-            rows.append(
-                [name, f"{x.rms:.3g}", f"{x.worst:.3g}", engineering(x.worst_at, "Hz"), *polar, verdict]
-            )
-        return rows
-
-    def _verdict(self) -> str:
-        errors = f"rms error {self.rms:.3g}, worst {self.worst:.3g}"
-        if self.tolerance is None:
-            return errors
-        return f"{'PASS' if self.passed else 'FAIL'}: {errors}, tolerance {self.tolerance:g}"
-
     def __str__(self) -> str:
         f = self.measured.f
         title = f"Against {self.measured.name or 'the measurement'}: {f.size} points, {span(f)}"
         return "\n".join(
-            [title, table(self._rows()), self._verdict(), *(f"Note: {note}." for note in self.notes)]
+            [title, table(deviation_rows(self)), verdict_of(self), *(f"Note: {note}." for note in self.notes)]
         )
+
+
+def deviation_rows(result: Comparison) -> list[list[str]]:
+    rows = [["", "rms", "worst", "at", "dB", "degrees", "delay", ""]]
+    for name, x in result.parameters.items():
+        polar = (
+            ["–"] * 3
+            if np.isnan(x.db)
+            else [f"{x.db:.3f}", f"{x.degrees:.2f}", engineering(round(x.delay, 15) + 0.0, "s", 3)]
+        )
+        verdict = {None: "", True: "pass", False: "FAIL"}[x.passed]
+        rows.append([name, f"{x.rms:.3g}", f"{x.worst:.3g}", engineering(x.worst_at, "Hz"), *polar, verdict])
+    return rows
+
+
+def verdict_of(result: Comparison) -> str:
+    errors = f"rms error {result.rms:.3g}, worst {result.worst:.3g}"
+    if result.tolerance is None:
+        return errors
+    return f"{'PASS' if result.passed else 'FAIL'}: {errors}, tolerance {result.tolerance:g}"
 
 
 def _extra_delay(f: Array, predicted: Array, measured: Array) -> float:

@@ -3,7 +3,12 @@
 import numpy as np
 from skrf.network import Network
 
+from ..._contract import (
+    part_count,
+    stages_of,
+)
 from ..._engine.algebra import multiply
+from ..._engine.product import chain_product
 from ..._engine.stages import THRU, Chain
 from ..._engine.waves import chain_to_s, power_wave_reflection, s_to_chain
 from ..._parts.measured import Measurement, measured
@@ -26,7 +31,13 @@ def _undoing(fixture: TwoPort | Measurement | None, side: str, f: Array) -> Chai
     part = fixture if isinstance(fixture, Part) else measured(fixture)
     if not isinstance(part, TwoPort) or part.shape:
         raise TlnetTypeError(f"the {side} fixture must be one two-port, without array parameters")
-    entries = evaluate(lambda sweep: np.stack(part._chain(sweep), axis=-1), f, (), part._part_count, (6,))
+    entries = evaluate(
+        lambda sweep: np.stack(chain_product(stages_of(part, sweep), sweep.s, ()), axis=-1),
+        f,
+        (),
+        part_count(part),
+        (6,),
+    )
     chain = Chain(*entries.T)
     if (blocked := abs(chain.forward * chain.reverse) < _OPAQUE**2).any():
         raise TlnetValueError(

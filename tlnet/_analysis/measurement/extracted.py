@@ -22,7 +22,7 @@ class TabulatedMedium(Medium):
     z0: Array
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
-        f, known = sweep.f, self.f
+        f, known = sweep.on_axis(), self.f
         sweep.require_band((known[0], known[-1]), "the extracted line", excused=matching_points(known, f)[1])
         loss = np.interp(f, known, self.gamma.real) * np.sqrt(np.minimum(f / known[0], 1))
         gamma = loss + 1j * f * np.interp(f, known, self.gamma.imag / known)

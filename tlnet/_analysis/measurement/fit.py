@@ -57,17 +57,16 @@ class Fit(Printable):
 
         write_report(path, self.comparisons, self)
 
-    def _rows(self) -> list[list[str]]:
-        rows = [["parameter", "value", "standard error"]]
-        return rows + [
-            [name, f"{value:.6g}", f"{self.stderr[name]:.2g}"] for name, value in self.values.items()
-        ]
-
     def __str__(self) -> str:
         errors = [
             f"rms error {x.rms:.3g} against {x.measured.name or 'the measurement'}" for x in self.comparisons
         ]
-        return "\n".join([table(self._rows()), *errors, *(f"Note: {note}." for note in self.notes)])
+        return "\n".join([table(value_rows(self)), *errors, *(f"Note: {note}." for note in self.notes)])
+
+
+def value_rows(result: Fit) -> list[list[str]]:
+    rows = [[name, f"{value:.6g}", f"{result.stderr[name]:.2g}"] for name, value in result.values.items()]
+    return [["parameter", "value", "standard error"], *rows]
 
 
 def fit(

@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 from skrf.network import Network
 
+from ..._contract import (
+    port_count,
+    scattering,
+)
 from ..._engine.waves import renormalize
 from ..._parts.measured import Measurement, as_network
 from ..._ports.data import Data, network_arrays
-from ..._ports.one_port import OnePort
 from ..._ports.part import Part
-from ..._ports.two_port import TwoPort
 from ..._ports.unmeasured import measured_entries
 from ..._support.arrays import Array
 from ..._support.checks import Band, frequency_band, in_band
@@ -61,7 +63,7 @@ class Reading:
         return renormalize(s, real, self.z0, new_waves=self.source.s_def)
 
     def require_ports(self, model: Part | Network) -> None:
-        ports = 1 if isinstance(model, OnePort) else 2 if isinstance(model, TwoPort) else model.nports
+        ports = port_count(model) if isinstance(model, Part) else model.nports
         if ports != self.ports:
             raise TlnetValueError(
                 f"the model has {ports} port(s) and the measurement {self.ports}. "
@@ -76,6 +78,6 @@ class Reading:
                 raise TlnetValueError(
                     f"the model has array parameters of shape {model.shape}. Compare one at a time"
                 )
-            return self.restored(model._scattering(self.f, self.data.reference))
+            return self.restored(scattering(model, self.f, self.data.reference))
         other = Data.of(model)
         return self.restored(other.resampled(self.f, model.name), other.reference)

@@ -6,6 +6,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..._contract import (
+    scattering,
+)
 from ..._ports.data import as_part
 from ..._ports.part import Part
 from ..._ports.sweep import Context
@@ -121,7 +124,7 @@ class Builder:
 
 
 def _viewed(models: list[Part], views: Sequence[View]) -> list[Array]:
-    return [models[view.model]._scattering(view.f, view.reference, Context()) for view in views]
+    return [scattering(models[view.model], view.f, view.reference, Context()) for view in views]
 
 
 def _stacked(arrays: Sequence[Array]) -> Array:

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._contract import (
+    label_of,
+    walk,
+)
 from ..._media.medium import Line
 from ..._parts.sources import Generator
 from ..._parts.taper import Nonuniform
@@ -62,9 +66,9 @@ class Circuit:
         if not isinstance(model, Terminated):
             raise TlnetValueError(f"the circuit has no load. {recipe}; an open end is Open()")
         for part in {id(part): part for part in (*parts, model.load)}.values():
-            if any(isinstance(inner, Generator) and inner is not part for inner in part._walk()):
+            if any(isinstance(inner, Generator) and inner is not part for inner in walk(part)):
                 raise TlnetValueError(
-                    f"{part._label} has a source inside it, which would be left out. "
+                    f"{label_of(part)} has a source inside it, which would be left out. "
                     "Put each source in the main chain, or use its Thévenin equivalent there"
                 )
         lengths = [np.broadcast_to(length, model.shape) for length in (0.0, *map(length_of, parts))]
@@ -81,7 +85,7 @@ class Circuit:
     @property
     def labels(self) -> list[str]:
         """A name for each part. Those that share one are numbered."""
-        names = [part._label for part in self.parts]
+        names = [label_of(part) for part in self.parts]
         totals, seen = Counter(names), Counter[str]()
         labels = []
         for name in names:

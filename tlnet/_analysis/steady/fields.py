@@ -6,6 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._contract import (
+    jump_of,
+    label_of,
+    sections_of,
+    stages_of,
+    state_of,
+    z0_along,
+)
 from ..._engine.driven import Outlook, State, outlook, respond
 from ..._engine.stages import Chain, line_matrix, stage_matrix
 from ..._media.medium import Line
@@ -49,18 +57,18 @@ class Fields:
 
     def _solve(self, rounding: Numeric) -> Numeric:
         matrices = self._lay_out()
-        self._ahead: Outlook = outlook(matrices, State(*self.circuit.load._state(self.sweep)))
+        self._ahead: Outlook = outlook(matrices, state_of(self.circuit.load, self.sweep))
         closure = State(*np.array([[0j], [1]] if isinstance(self.circuit.parts[0], Source) else [[1], [0j]]))
         states, floating, sources = None, False, self.circuit.sources
         for index, value in self._drives.items():
-            jump = State(*sources[index]._jump(value))
+            jump = jump_of(sources[index], value)
             response = respond(matrices, closure, self._ahead, self.junctions[index], jump, rounding)
             if response.unbounded.any():
                 where = engineering(
                     self.sweep.s[np.nonzero(response.unbounded)[-1][0]].imag / (2 * np.pi), "Hz"
                 )
                 raise TlnetValueError(
-                    f"the circuit has no solution at {where}: {sources[index]._label} drives a short, an "
+                    f"the circuit has no solution at {where}: {label_of(sources[index])} drives a short, an "
                     "open or a resonance with nothing to limit it. "
                     "Give the source or the load some resistance"
                 )
@@ -82,22 +90,18 @@ class Fields:
         self._lines: dict[int, _Section] = {}
         for index, part in enumerate(self.circuit.parts):
             if isinstance(part, Line | Nonuniform):
-                sections = self._sections(part)
+                sections = sections_of(
+                    part, self.sweep, 1 if self.sweep.context.tolerance else _TAPER_REFINEMENT
+                )
                 step = part.length / len(sections)
                 for number, (impedance, admittance) in enumerate(sections):
                     start = self.circuit.positions[index] + number * step
                     self._lines[len(matrices)] = _Section(index, start, step, impedance, admittance)
                     matrices.append(line_matrix(impedance * column(step), admittance * column(step)))
             else:
-                matrices += [stage_matrix(stage, self.sweep.s) for stage in part._stages(self.sweep)]
+                matrices += [stage_matrix(stage, self.sweep.s) for stage in stages_of(part, self.sweep)]
             self.junctions.append(len(matrices))
         return matrices
-
-    def _sections(self, part: Line | Nonuniform) -> list[tuple[Array, Array]]:
-        if isinstance(part, Line):
-            return [part.medium._immittances(self.sweep)]
-        cells = part._cells(self.sweep) * (1 if self.sweep.context.tolerance else _TAPER_REFINEMENT)
-        return list(zip(*part._sections(cells, self.sweep), strict=True))
 
     def at_junction(self, index: int) -> State:
         """The state before part `index`; −1 is the load."""
@@ -196,11 +200,9 @@ class Fields:
         def within(stage: int, x: Array) -> Numeric:
             line = self._lines[stage]
             part = self.circuit.parts[line.part]
-            if isinstance(part, Line):
-                return column(part.medium._z0(self.sweep))
-            assert isinstance(part, Nonuniform)
+            assert isinstance(part, Line | Nonuniform)
             depth = x[..., 0, :] + column(np.asarray(line.start - self.circuit.positions[line.part]))
-            return part._z0(depth, self.sweep)
+            return z0_along(part, depth, self.sweep)
 
         def at_junction(stage: int) -> Numeric:
             nearest = int(lines[np.clip(np.searchsorted(lines, stage) - (side != "load"), 0, lines.size - 1)])

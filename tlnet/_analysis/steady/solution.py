@@ -4,6 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._contract import (
+    equivalent_of,
+    state_of,
+)
 from ..._engine.driven import State
 from ..._engine.waves import power_wave_reflection
 from ..._parts.lumped import Open, Short
@@ -45,7 +49,7 @@ def _power(state: State) -> Numeric:
 
 
 def _phasor(source: Generator, sweep: Sweep) -> Numeric:
-    return sweep.value(source._drive, "the source", COMPLEX)
+    return sweep.value(equivalent_of(source).drive, "the source", COMPLEX)
 
 
 class Solution(Printable):
@@ -157,7 +161,7 @@ class Solution(Printable):
     def available_power(self) -> Numeric:
         """What the first source would deliver to a conjugate match; infinite for an ideal one."""
         source, sweep = self._circuit.sources[0], self._fields.sweep
-        voltage, current = source._internal._state(sweep)
+        voltage, current = state_of(equivalent_of(source).impedance, sweep)
         # |V|²/(8 Re Z), or |I|²/(8 Re Y).
         top = abs(_phasor(source, sweep) * (current if isinstance(source, Source) else voltage)) ** 2
         bottom = 8 * (voltage * current.conj()).real
@@ -171,7 +175,9 @@ class Solution(Printable):
     @property
     def input_reflection(self) -> Numeric:
         """The power-wave reflection against the first source's impedance, or 50 Ω if it has no resistance."""
-        impedance = quotient(*self._circuit.sources[0]._internal._state(self._fields.sweep), at_zero=0)
+        impedance = quotient(
+            *state_of(equivalent_of(self._circuit.sources[0]).impedance, self._fields.sweep), at_zero=0
+        )
         reference = np.where(impedance.real > 0, impedance, 50)
         return self._shaped(power_wave_reflection(*self._fields.direction_at_junction(1), reference))
 
@@ -210,19 +216,11 @@ class Solution(Printable):
 
     def maxima(self) -> Extrema:
         """The crests of |U| along the line, at one frequency."""
-        return find_extrema(self._single("maxima"), 1)
+        return find_extrema(single_case(self, "maxima"), 1)
 
     def minima(self) -> Extrema:
         """The troughs of |U| along the line, at one frequency."""
-        return find_extrema(self._single("minima"), -1)
-
-    def _single(self, purpose: str) -> Fields:
-        if self._fields.shape != (1,):
-            raise TlnetValueError(
-                f"{purpose} needs one frequency and no array parameters, but this solution has the shape "
-                f"{self._circuit.shape + self._f.shape}. Solve for one case at a time"
-            )
-        return self._fields
+        return find_extrema(single_case(self, "minima"), -1)
 
     def thevenin(self) -> Thevenin:
         """The single source that is equivalent to everything before the load."""
@@ -271,6 +269,17 @@ class Solution(Printable):
         return f"Steady state at {engineering(self._f, 'Hz')}, over {span(self.length, 'm')}\n{table(rows)}"
 
 
+def single_case(solution: Solution, purpose: str) -> Fields:
+    """The fields behind a solution at one frequency, for what walks along them."""
+    fields = solution._fields
+    if fields.shape != (1,):
+        raise TlnetValueError(
+            f"{purpose} needs one frequency and no array parameters, but this solution has the shape "
+            f"{fields.circuit.shape + np.shape(solution.f)}. Solve for one case at a time"
+        )
+    return fields
+
+
 def solve(circuit: OnePort, f: Frequencies) -> Solution:
     """Voltage, current and power throughout ``source ** parts ** load``.
 
@@ -287,7 +296,7 @@ def solve(circuit: OnePort, f: Frequencies) -> Solution:
     laid_out, points = Circuit.of(circuit), frequencies(f)
     if not points.size:
         raise TlnetValueError("there are no frequencies to solve at. Give one or more")
-    if any(isinstance(source._drive, Waveform) for source in laid_out.sources.values()):
+    if any(isinstance(equivalent_of(source).drive, Waveform) for source in laid_out.sources.values()):
         raise TlnetValueError(
             "a source's value is a waveform. Use transient(circuit, t), or give it a phasor"
         )

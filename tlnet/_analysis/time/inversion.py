@@ -16,6 +16,9 @@ from typing import TypeAlias
 import numpy as np
 import scipy
 
+from ..._contract import (
+    values_of,
+)
 from ..._parts.waveforms import Waveform
 from ..._support.arrays import Array
 
@@ -69,7 +72,7 @@ class Grid:
         """The spectrum of a waveform that is faded out after `end`, which a causal circuit cannot notice."""
         wanted = math.ceil((self.end - self.start) / self.step - 1e-6) + 3
         elapsed = np.arange(int((1 + _GATE) * wanted)) * self.step
-        values = waveform._values(self.start + elapsed) * np.exp(-self.damping * elapsed)
+        values = values_of(waveform, self.start + elapsed) * np.exp(-self.damping * elapsed)
         values[..., wanted:] *= _fade(np.linspace(0, 1, elapsed.size - wanted))
         spectrum = np.asarray(scipy.fft.rfft(values, 2 * self.bins)[..., : self.bins])
         tapered = np.arange(self.bins - int(_TAPERED_SHARE * self.bins), self.bins)

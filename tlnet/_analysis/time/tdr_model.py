@@ -6,6 +6,12 @@ import math
 import numpy as np
 import scipy
 
+from ..._contract import (
+    nominal_velocity,
+    port_count,
+    scattering,
+    walk,
+)
 from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated
@@ -23,9 +29,9 @@ _LUMPED_RISE_TIME = 35e-12
 def _travel_time(model: Part) -> float:
     """A rough one-way delay through every line, stubs included, to choose a time scale by."""
     total = 0.0
-    for part in model._walk():
+    for part in walk(model):
         if isinstance(part, Line):
-            total += float(part.length / (part.medium._nominal_velocity() or LIGHT_SPEED / 2))
+            total += float(part.length / (nominal_velocity(part.medium) or LIGHT_SPEED / 2))
         elif isinstance(part, Nonuniform):
             total += float(part.length / (LIGHT_SPEED / 2))
         elif isinstance(part, Repeated):
@@ -44,7 +50,8 @@ def of_model(model: Part, request: Request) -> Reflectogram:
         raise TlnetValueError("a model has no band of its own. For mode='bandpass' pass model.network(f)")
     reference, window, port = request.reference or 50.0, request.window, request.port
     survey = Context(extend=True)
-    count(port + 1, "port", highest=model._scattering(1e6, reference, survey).shape[-1])
+    count(port + 1, "port", highest=port_count(model))
+    scattering(model, 1e6, reference, survey)
     highest = min([high for _, high in survey.bands.values()], default=math.inf)
     round_trip = 2 * _travel_time(model)
     wanted = (request.duration or round_trip) / 200 or _LUMPED_RISE_TIME
@@ -60,7 +67,7 @@ def of_model(model: Part, request: Request) -> Reflectogram:
     while True:
         bins = scipy.fft.next_fast_len(bins)
         grid = np.linspace(0, top, bins + 1)
-        echo = model._scattering(grid, reference, context)[:, port, port]
+        echo = scattering(model, grid, reference, context)[:, port, port]
         time, trace = step_response(echo * window(grid / cutoff), top / bins, rise_time)
         shown = trace[time >= 0][: int(duration * top * OVERSAMPLING)]
         if previous is not None and abs(shown - previous).max(initial=0) < 2e-4:

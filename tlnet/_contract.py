@@ -1,0 +1,126 @@
+"""All that analyses and pictures may ask of a model beyond its public interface.
+
+A model's underscore members are for the model layers alone, and ruff refuses them above this module.
+None of this is public, so it may change with the analyses that use it.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._engine.driven import State
+from ._engine.stages import Stage
+from ._media.cable import Cable
+from ._media.medium import Line, Medium
+from ._parts.sources import Generator
+from ._parts.taper import Nonuniform
+from ._parts.waveforms import Waveform
+from ._ports.model import Model
+from ._ports.one_port import OnePort
+from ._ports.part import Part
+from ._ports.sweep import Context, Sweep
+from ._ports.two_port import TwoPort
+from ._support.arrays import Array, Numeric, Real, column
+from ._support.checks import Frequencies
+
+# Any part
+
+
+def label_of(part: Part) -> str:
+    """Its name, or else its kind."""
+    return part._label
+
+
+def port_count(part: Part) -> int:
+    return part._port_count
+
+
+def part_count(part: Part) -> int:
+    """Roughly how many stages it makes, to size blocks of frequencies by."""
+    return part._part_count
+
+
+def walk(model: Model) -> Iterator[Model]:
+    """The model and every one inside it."""
+    return model._walk()
+
+
+def scattering(part: Part, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
+    """S with two matrix axes, for a one-port too. With a `context`, warnings are left in it."""
+    return part._scattering(f, reference, context)
+
+
+def stages_of(two_port: TwoPort, sweep: Sweep) -> list[Stage]:
+    """What the engine multiplies, from the input to the output."""
+    return two_port._stages(sweep)
+
+
+def state_of(load: OnePort, sweep: Sweep) -> State:
+    """Voltage and current up to a common factor, which is finite for an open too."""
+    return State(*load._state(sweep))
+
+
+# Lines and media
+
+
+def sections_of(line: Line | Nonuniform, sweep: Sweep, refinement: int) -> list[tuple[Array, Array]]:
+    """Z and Y per metre of uniform sections of one length. A taper gets `refinement` times what S needs."""
+    if isinstance(line, Line):
+        return [line.medium._immittances(sweep)]
+    return list(zip(*line._sections(refinement * line._cells(sweep), sweep), strict=True))
+
+
+def z0_along(line: Line | Nonuniform, depth: Array, sweep: Sweep) -> Array:
+    """Z0 at depths of shape (*models, positions). It broadcasts to (*models, F, positions)."""
+    return np.asarray(column(line.medium._z0(sweep))) if isinstance(line, Line) else line._z0(depth, sweep)
+
+
+def nominal_velocity(medium: Medium) -> Real | None:
+    """The speed without loss or dispersion, if the medium has one."""
+    return medium._nominal_velocity()
+
+
+def with_z0(medium: Medium, z0: Real, at: Real | None) -> Medium:
+    """The same kind of cross-section with another impedance, or a refusal if it has no width to change."""
+    return medium._with_z0(z0, at)
+
+
+def catalogue_name(cable: Cable) -> str:
+    """Empty for a cable that is not from the catalogue."""
+    return cable._catalogue_name
+
+
+# Sources and waveforms
+
+
+class Equivalent(NamedTuple):
+    """A source's value (a phasor, a callable of f or a waveform) and its own impedance."""
+
+    drive: Any
+    impedance: OnePort
+
+
+def equivalent_of(source: Generator) -> Equivalent:
+    return Equivalent(source._drive, source._internal)
+
+
+def jump_of(source: Generator, value: Numeric) -> State:
+    """What a drive of this value adds to the voltage and the current on the source's right."""
+    return State(*source._jump(value))
+
+
+class Timing(NamedTuple):
+    """The time before which a waveform is zero, and that of its fastest edge, which sets the bandwidth."""
+
+    start: float
+    edge: float
+
+
+def timing_of(waveform: Waveform) -> Timing:
+    return Timing(waveform._start, waveform._edge_time)
+
+
+def values_of(waveform: Waveform, t: Array) -> Numeric:
+    """Its values along a last axis, with none of the checks and copies of a call."""
+    return waveform._values(t)
