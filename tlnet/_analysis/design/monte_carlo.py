@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import scipy
@@ -23,6 +23,7 @@ from ..._support.checks import (
 )
 from ..._support.errors import TlnetTypeError, TlnetValueError
 from ..._support.text import Printable, engineering, parameter_name, span, table
+from ..presenting import present
 from ..search.builder import Build, Builder, parameter_names
 from .spec import Specs, as_specs, usage_of
 from .trials import Trials
@@ -181,9 +182,7 @@ class MonteCarlo(Printable):
 
     def plot(self, ax: "Axes | None" = None, *, parameters: str | Sequence[str] | None = None) -> "Axes":
         """The same as `tlnet.plot.envelope`."""
-        from ...plot._frequency import envelope
-
-        return envelope(self, parameters, ax=ax)
+        return cast("Axes", present("plot:envelope", self, parameters, ax=ax))
 
     def __str__(self) -> str:
         std = self.std.reshape(-1, *self.std.shape[-2:])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from skrf.network import Network
@@ -16,6 +16,7 @@ from ..._support.arrays import Array, decibels, rms
 from ..._support.checks import NON_NEGATIVE, Band, scalar
 from ..._support.files import PathLike
 from ..._support.text import Printable, engineering, parameter_name, span, table
+from ..presenting import present
 from .reading import Reading
 
 if TYPE_CHECKING:
@@ -68,15 +69,11 @@ class Comparison(Printable):
 
     def plot(self, ax: "Axes | None" = None, *, parameters: str | Sequence[str] | None = None) -> "Axes":
         """Both sides in dB. The same as `tlnet.plot.comparison`."""
-        from ...plot._frequency import comparison
-
-        return comparison(self, parameters, ax=ax)
+        return cast("Axes", present("plot:comparison", self, parameters, ax=ax))
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page."""
-        from ..._report.page import write_report
-
-        write_report(path, [self])
+        present("_report.page:write_report", path, [self])
 
     def __str__(self) -> str:
         f = self.measured.f

@@ -13,6 +13,7 @@ from ..._support.checks import Band, count
 from ..._support.errors import TlnetValueError, quiet, warn
 from ..._support.files import PathLike
 from ..._support.text import Printable, table
+from ..presenting import present
 from ..search.box import Bounds, Box
 from ..search.builder import Build, Builder
 from ..search.descent import linearised
@@ -53,9 +54,7 @@ class Fit(Printable):
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page."""
-        from ..._report.page import write_report
-
-        write_report(path, self.comparisons, self)
+        present("_report.page:write_report", path, self.comparisons, self)
 
     def __str__(self) -> str:
         errors = [

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..._support.arrays import Array, quotient
 from ..._support.checks import POSITIVE, VELOCITY_FACTOR, scalar
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, engineering, span
+from ..presenting import present
 from . import discontinuities, peeling
 from .discontinuities import Discontinuity
 
@@ -82,9 +83,7 @@ class Reflectogram(Printable):
 
     def plot(self, ax: "Axes | None" = None, *, velocity_factor: float | None = None) -> "Axes":
         """The same as `tlnet.plot.tdr`."""
-        from ...plot._time import tdr
-
-        return tdr(self, velocity_factor, ax=ax)
+        return cast("Axes", present("plot:tdr", self, velocity_factor, ax=ax))
 
     def __str__(self) -> str:
         title = {"lowpass": "Step", "bandpass": "Band-pass impulse"}[self.mode]
