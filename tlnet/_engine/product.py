@@ -1,5 +1,7 @@
 """Choose an engine, multiply a chain with it, and redo the few points that need care."""
 
+from __future__ import annotations
+
 import functools
 import importlib.util
 import os

@@ -1,5 +1,7 @@
 """A cable described by its datasheet."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import field
 from typing import Any, TypeAlias
@@ -72,7 +74,7 @@ def _fit_losses(f: Array, nepers: Array, slowness: float) -> tuple[Array, Array]
     )
 
 
-def _checked_table(table: object, label: str) -> "_Table":
+def _checked_table(table: object, label: str) -> _Table:
     if not isinstance(table, Mapping) or not table:
         raise TlnetTypeError(f"{label} cannot be {brief(table)}. Give {{Hz: dB/m}}, such as {{100e6: 0.15}}")
     points = {

@@ -1,5 +1,7 @@
 """Common cable types by name."""
 
+from __future__ import annotations
+
 import difflib
 import functools
 import re

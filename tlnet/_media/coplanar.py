@@ -1,5 +1,7 @@
 """Coplanar waveguide."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 
 import numpy as np

@@ -1,24 +1,31 @@
 """What the media made of metal and dielectric share: materials, validity and synthesis."""
 
+from __future__ import annotations
+
 import copy
 import dataclasses
 import inspect
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from typing_extensions import Self
 
 from .._ports.parameters import Number
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, column
+from .._support.arrays import (
+    Array,
+    Numeric,
+    Real,
+    RealLike,
+    column,
+)
 from .._support.checks import POSITIVE, numbers
 from .._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
 from .._support.text import span
 from .materials import Conductor, Dielectric
 from .medium import EPSILON_0, FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
-
-Kind = TypeVar("Kind", bound="Geometry")
 
 
 class Adjustable(NamedTuple):
@@ -69,7 +76,9 @@ class Geometry(Medium):
         return LIGHT_SPEED / np.sqrt(self._static()[1])
 
     @classmethod
-    def for_z0(cls: type[Kind], z0: Real, *, at: Real | None = None, **others: Any) -> Kind:
+    def for_z0(
+        cls, z0: RealLike, *, at: RealLike | None = None, **others: RealLike | Dielectric | Conductor | None
+    ) -> Self:
         """The geometry with a wanted impedance: give its other arguments, and leave out one dimension.
 
         With `at` the real part of Z0 is met at that frequency, otherwise Z0 without loss or dispersion.
@@ -91,9 +100,10 @@ class Geometry(Medium):
                 f"the other arguments of {cls.__name__} by name; it got {', '.join(others) or 'none'}"
             ) from None
         relative_to, low, high = cls._adjustable[name]
+        given: dict[str, Any] = others
         size = numbers(others[relative_to], relative_to, POSITIVE) * (low * high) ** 0.5
         with quiet():
-            trial = cls(**others, **{name: size})
+            trial = cls(**given, **{name: size})
         return trial._resized(name, z0, at)
 
     def _with_z0(self, z0: Real, at: Real | None) -> Medium:
@@ -103,9 +113,9 @@ class Geometry(Medium):
         relative_to, low, high = self._adjustable[name]
         return getattr(self, relative_to) * low, getattr(self, relative_to) * high
 
-    def _resized(self: Kind, name: str, z0: Real, at: Real | None) -> Kind:
-        z0 = numbers(z0, "z0", POSITIVE)
-        at = None if at is None else numbers(at, "at", POSITIVE)
+    def _resized(self, name: str, wanted: RealLike, design: RealLike | None) -> Self:
+        z0 = numbers(wanted, "z0", POSITIVE)
+        at = None if design is None else numbers(design, "at", POSITIVE)
 
         def z0_of(size: Numeric) -> Numeric:
             trial = copy.copy(self)

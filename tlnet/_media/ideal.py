@@ -1,5 +1,7 @@
 """Media given directly by their electrical constants."""
 
+from __future__ import annotations
+
 import dataclasses
 
 import numpy as np

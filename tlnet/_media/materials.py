@@ -1,5 +1,7 @@
 """Dielectrics and conductors, as causal functions of the complex frequency."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from .._ports.model import Model, model

@@ -1,11 +1,14 @@
 """A medium is a cross-section with no length; a line is a length of one."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Generic, overload
 
 import numpy as np
+from typing_extensions import NamedTuple
 
 from .._engine.stages import LINE, Element, Stage, tabulated
 from .._ports.model import Model, model
@@ -16,8 +19,28 @@ from .._ports.parameters import (
 )
 from .._ports.sweep import Context, Sweep, evaluate
 from .._ports.two_port import TwoPort
-from .._support.arrays import Array, Numeric, Real, quotient
-from .._support.checks import NON_NEGATIVE, POSITIVE, Frequencies, frequencies, numbers
+from .._support.arrays import (
+    Array,
+    ComplexArray,
+    ComplexOrArray,
+    Numeric,
+    Real,
+    RealArray,
+    RealLike,
+    RealOrArray,
+    Reals,
+    complex_result,
+    quotient,
+    real_result,
+)
+from .._support.checks import (
+    NON_NEGATIVE,
+    POSITIVE,
+    Frequencies,
+    FrequencyList,
+    frequencies,
+    numbers,
+)
 from .._support.errors import TlnetValueError
 from .._support.text import span
 
@@ -31,13 +54,13 @@ DB_PER_NEPER = 20 / math.log(10)
 ALMOST_ZERO_HZ = 1e-9
 
 
-class LineConstants(NamedTuple):
+class LineConstants(NamedTuple, Generic[Reals]):
     """Per metre: R in Ω, L in H, G in S and C in F."""
 
-    resistance: Numeric
-    inductance: Numeric
-    conductance: Numeric
-    capacitance: Numeric
+    resistance: Reals
+    inductance: Reals
+    conductance: Reals
+    capacitance: Reals
 
 
 def _root(square: Array, guide: Array) -> Array:
@@ -72,7 +95,7 @@ class Medium(Model, ABC):
         """The speed without loss or dispersion, if the medium has one."""
         return None
 
-    def _with_z0(self, z0: Real, at: Real | None) -> "Medium":
+    def _with_z0(self, z0: Real, at: Real | None) -> Medium:
         raise TlnetValueError(
             f"a {type(self).__name__} cannot be remade with another z0. Use Lossless or a geometry"
         )
@@ -103,13 +126,13 @@ class Medium(Model, ABC):
 
     def line(
         self,
-        length: Real | None = None,
+        length: RealLike | None = None,
         *,
-        delay: Real | None = None,
-        degrees: Real | None = None,
-        at: Real | None = None,
+        delay: RealLike | None = None,
+        degrees: RealLike | None = None,
+        at: RealLike | None = None,
         name: str | None = None,
-    ) -> "Line":
+    ) -> Line:
         """A line of this medium, given by one of its length, delay or electrical length.
 
         Parameters
@@ -128,19 +151,25 @@ class Medium(Model, ABC):
             return Line(self, length, name=name)
         if length is not None or (delay is None) == (degrees is None):
             raise TlnetValueError("give a line's size once: length, delay=, or degrees= with at=")
+        design = None if at is None else numbers(at, "at", POSITIVE)
         velocity = self._nominal_velocity() if degrees is None else None
-        if at is not None:
-            at = numbers(at, "at", POSITIVE)
-            gamma = self._at(at, propagation)
+        if design is not None:
+            gamma = self._at(design, propagation)
             if np.any(gamma.imag <= 0.5 * gamma.real):
-                raise TlnetValueError(f"no wave travels in this medium at {span(at)}. Give a length instead")
-            velocity = 2 * np.pi * at / gamma.imag
+                raise TlnetValueError(
+                    f"no wave travels in this medium at {span(design)}. Give a length instead"
+                )
+            velocity = 2 * np.pi * design / gamma.imag
         elif velocity is None:
             raise TlnetValueError("this line's size depends on frequency. Say where it holds with at=")
         if degrees is not None:
-            delay = numbers(degrees, "degrees", NON_NEGATIVE) / 360 / at
+            delay = numbers(degrees, "degrees", NON_NEGATIVE) / 360 / design
         return Line(self, numbers(delay, "delay", NON_NEGATIVE) * velocity, name=name)
 
+    @overload
+    def rlgc(self, f: FrequencyList) -> LineConstants[RealArray]: ...
+    @overload
+    def rlgc(self, f: Frequencies) -> LineConstants: ...
     def rlgc(self, f: Frequencies) -> LineConstants:
         """R, L, G and C per metre."""
         points = frequencies(f)
@@ -154,26 +183,46 @@ class Medium(Model, ABC):
         lossy, reactive = exact.real, limit.imag / (2 * np.pi * floored[..., None])
         return LineConstants(lossy[..., 0][()], reactive[..., 0][()], lossy[..., 1][()], reactive[..., 1][()])
 
-    def propagation_constant(self, f: Frequencies) -> Numeric:
+    @overload
+    def propagation_constant(self, f: FrequencyList) -> ComplexArray: ...
+    @overload
+    def propagation_constant(self, f: Frequencies) -> ComplexOrArray: ...
+    def propagation_constant(self, f: Frequencies) -> ComplexOrArray:
         """γ = α + jβ, in nepers and radians per metre."""
-        return evaluate(lambda sweep: propagation(*self._immittances(sweep)), f, self.shape)
+        return complex_result(evaluate(lambda sweep: propagation(*self._immittances(sweep)), f, self.shape))
 
-    def characteristic_impedance(self, f: Frequencies) -> Numeric:
+    @overload
+    def characteristic_impedance(self, f: FrequencyList) -> ComplexArray: ...
+    @overload
+    def characteristic_impedance(self, f: Frequencies) -> ComplexOrArray: ...
+    def characteristic_impedance(self, f: Frequencies) -> ComplexOrArray:
         """Z0 = √((R + jωL)/(G + jωC)). At 0 Hz it is infinite for a line with R and no G."""
-        return evaluate(self._z0, f, self.shape)
+        return complex_result(evaluate(self._z0, f, self.shape))
 
-    def attenuation_db(self, f: Frequencies) -> Numeric:
+    @overload
+    def attenuation_db(self, f: FrequencyList) -> RealArray: ...
+    @overload
+    def attenuation_db(self, f: Frequencies) -> RealOrArray: ...
+    def attenuation_db(self, f: Frequencies) -> RealOrArray:
         """The loss of a matched line, in dB per metre."""
-        return DB_PER_NEPER * self.propagation_constant(f).real
+        return real_result(DB_PER_NEPER * self.propagation_constant(f).real)
 
-    def phase_velocity(self, f: Frequencies) -> Numeric:
+    @overload
+    def phase_velocity(self, f: FrequencyList) -> RealArray: ...
+    @overload
+    def phase_velocity(self, f: Frequencies) -> RealOrArray: ...
+    def phase_velocity(self, f: Frequencies) -> RealOrArray:
         """ω/β in metres per second; at 0 Hz, its limit."""
         floored = np.maximum(frequencies(f), ALMOST_ZERO_HZ)
-        return quotient(2 * np.pi * floored, self.propagation_constant(floored).imag)[()]
+        return real_result(quotient(2 * np.pi * floored, self.propagation_constant(floored).imag))
 
-    def wavelength(self, f: Frequencies) -> Numeric:
+    @overload
+    def wavelength(self, f: FrequencyList) -> RealArray: ...
+    @overload
+    def wavelength(self, f: Frequencies) -> RealOrArray: ...
+    def wavelength(self, f: Frequencies) -> RealOrArray:
         """2π/β in metres; infinite at 0 Hz."""
-        return quotient(2 * np.pi, self.propagation_constant(f).imag)[()]
+        return real_result(quotient(2 * np.pi, self.propagation_constant(f).imag))
 
 
 @model

@@ -1,5 +1,7 @@
 """Microstrip."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 
 import numpy as np

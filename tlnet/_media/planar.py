@@ -1,5 +1,7 @@
 """Flat conductors in one dielectric: parallel plates and stripline."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 
 import numpy as np

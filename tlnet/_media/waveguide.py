@@ -1,5 +1,7 @@
 """Rectangular waveguide."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 from typing import NoReturn
 
@@ -8,7 +10,14 @@ import numpy as np
 from .._ports.model import model
 from .._ports.parameters import Number, nested, number
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, column
+from .._support.arrays import (
+    Array,
+    Numeric,
+    Real,
+    RealOrArray,
+    column,
+    real_result,
+)
 from .._support.checks import POSITIVE
 from .._support.errors import TlnetValueError
 from .geometry import Adjustable, Geometry
@@ -37,9 +46,9 @@ class RectangularWaveguide(Geometry):
         self._check_range({"height/width": (self.height / self.width, 0, 1)})
 
     @property
-    def cutoff_frequency(self) -> Numeric:
+    def cutoff_frequency(self) -> RealOrArray:
         """Where the TE10 mode starts to propagate, in Hz."""
-        return self._dielectric_speed / (2 * self.width)
+        return real_result(self._dielectric_speed / (2 * self.width))
 
     def _static(self) -> NoReturn:
         raise TlnetValueError("a waveguide's impedance depends on frequency. Say where it holds with at=")

@@ -1,5 +1,7 @@
 """Lines of round conductors."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 
 import numpy as np

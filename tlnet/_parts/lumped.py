@@ -1,5 +1,7 @@
 """Lumped one-ports."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from .._engine.stages import Element, tabulated

@@ -1,18 +1,21 @@
 """Measurements, given as a path or a network."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
 
 from skrf.network import Network
 
 from .._ports.data import as_part
-from .._support.checks import brief
+from .._ports.part import AnyPart
+from .._support.checks import NetworkLike, brief
 from .._support.errors import TlnetTypeError
 from .._support.files import PathLike
 from .._touchstone.reader import read_touchstone
 
-Measurement: TypeAlias = Network | PathLike
+Measurement: TypeAlias = NetworkLike | PathLike
 
 
 def as_network(measurement: object) -> Network:
@@ -26,11 +29,11 @@ def as_network(measurement: object) -> Network:
     )
 
 
-def measured(path_or_network: Measurement, *, name: str | None = None) -> Any:
+def measured(path_or_network: Measurement, *, name: str | None = None) -> AnyPart:
     """A Touchstone file or a `skrf.Network` as a `OnePort` or a `TwoPort`.
 
     It may have any reference and wave definition, and need not be reciprocal. Between its points each
     S-parameter is interpolated by a cubic spline with its delay taken out. Outside its band it refuses.
     """
     part = as_part(as_network(path_or_network))
-    return part if name is None else dataclasses.replace(part, name=name)
+    return cast(AnyPart, part if name is None else dataclasses.replace(part, name=name))

@@ -1,5 +1,7 @@
 """Sources. Each is a two-port, so it cascades like any other part."""
 
+from __future__ import annotations
+
 import dataclasses
 from abc import abstractmethod
 from dataclasses import field
@@ -117,7 +119,7 @@ class Source(Generator):
         *,
         dbm: RealLike | None = None,
         name: str | None = None,
-    ) -> "Source":
+    ) -> Source:
         """The source that delivers this power to a conjugate match."""
         return cls(cls._peak_voltage(watts, dbm, impedance), impedance, name=name)
 
@@ -148,7 +150,7 @@ class CurrentSource(Generator):
         *,
         dbm: RealLike | None = None,
         name: str | None = None,
-    ) -> "CurrentSource":
+    ) -> CurrentSource:
         """The source that delivers this power to a conjugate match."""
         return cls(cls._peak_voltage(watts, dbm, impedance) / np.abs(impedance), impedance, name=name)
 

@@ -1,5 +1,7 @@
 """Lines whose cross-section changes along their length."""
 
+from __future__ import annotations
+
 import dataclasses
 from abc import abstractmethod
 from collections.abc import Callable

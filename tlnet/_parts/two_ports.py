@@ -1,5 +1,7 @@
 """Lumped two-ports."""
 
+from __future__ import annotations
+
 import dataclasses
 from typing import ClassVar, TypeAlias
 

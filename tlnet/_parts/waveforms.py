@@ -1,8 +1,10 @@
 """Waveforms: a source's value in the time domain."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 
@@ -15,7 +17,18 @@ from .._ports.parameters import (
     number,
     single,
 )
-from .._support.arrays import Array, Numeric, Real, RealArray, column, shaped
+from .._support.arrays import (
+    Array,
+    Numeric,
+    Real,
+    RealArray,
+    RealLike,
+    RealList,
+    RealOrArray,
+    column,
+    real_result,
+    shaped,
+)
 from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, brief, numbers
 from .._support.errors import TlnetValueError
 from .._support.text import span
@@ -27,10 +40,14 @@ Points: TypeAlias = Accepts[Sequence[float] | Array, RealArray]
 class Waveform(Model, ABC):
     """A continuous signal that is zero until it starts. Call it with times to get its values."""
 
-    def __call__(self, t: Real | Sequence[float]) -> Numeric:
+    @overload
+    def __call__(self, t: RealList) -> RealArray: ...
+    @overload
+    def __call__(self, t: RealLike) -> RealOrArray: ...
+    def __call__(self, t: RealLike) -> RealOrArray:
         times = np.asarray(numbers(t, "time"))
         values = np.broadcast_to(self._values(times.ravel()), (*self.shape, times.size))
-        return shaped(values.copy(), self.shape + times.shape)
+        return real_result(shaped(values.copy(), self.shape + times.shape))
 
     @abstractmethod
     def _values(self, t: Array) -> Numeric: ...

@@ -1,23 +1,29 @@
 """Two-ports in a row, and a row that ends in a load."""
 
+from __future__ import annotations
+
 import dataclasses
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, cast, overload
 
 import numpy as np
-from skrf.network import Network
 
 from .._engine.algebra import power
 from .._engine.product import chain_product
 from .._engine.stages import Chain, Element, Stage, tabulated
-from .._support.arrays import Array, Numeric, column
-from .._support.checks import NON_NEGATIVE, count, numbers
+from .._support.arrays import (
+    Array,
+    Numeric,
+    column,
+)
+from .._support.checks import NON_NEGATIVE, NetworkLike, count, numbers
 from .._support.errors import TlnetValueError
 from . import operations
 from .data import as_part
 from .model import model
 from .one_port import OnePort, misplaced_one_port
 from .parameters import checked, nested
+from .part import AnyPart, Part
 from .sweep import Sweep
 from .two_port import TwoPort
 
@@ -134,10 +140,10 @@ class Terminated(OnePort):
 
 
 @overload
-def cascade(*parts: TwoPort) -> TwoPort: ...
+def cascade(*parts: TwoPort) -> TwoPort: ...  # type: ignore[overload-overlap]
 @overload
-def cascade(*parts: TwoPort | OnePort | Network) -> Any: ...
-def cascade(*parts: Any) -> Any:
+def cascade(*parts: Part | NetworkLike) -> AnyPart: ...
+def cascade(*parts: Part | NetworkLike) -> Part:
     """Connect parts in order, like `a ** b ** c`. A `skrf.Network` may stand anywhere.
 
     The result is a two-port, or a one-port if the last part is one. With no parts it is a thru.
@@ -153,7 +159,8 @@ def cascade(*parts: Any) -> Any:
         if TwoPort not in type(part).__mro__:  # isinstance is several times slower on an abstract class
             break
     else:
-        return parts[0] if len(parts) == 1 else Cascade(parts)
+        two_ports = cast("tuple[TwoPort, ...]", parts)
+        return two_ports[0] if len(parts) == 1 else Cascade(two_ports)
     *leading, last = map(as_part, parts)
     for part in leading:
         if isinstance(part, OnePort):

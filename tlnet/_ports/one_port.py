@@ -1,22 +1,29 @@
 """The one-port type."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
-from typing import Any, NoReturn
+from typing import Any, NoReturn, overload
 
 import numpy as np
-from skrf.network import Network
 
 from .._engine.product import require_finite
 from .._engine.stages import SERIES, Element
 from .._engine.waves import power_wave_reflection
 from .._support.arrays import (
     Array,
+    ComplexArray,
+    ComplexOrArray,
     Numeric,
+    RealArray,
+    RealOrArray,
+    complex_result,
     decibels,
     quotient,
+    real_result,
     standing_wave_ratio,
 )
-from .._support.checks import Frequencies, references
+from .._support.checks import Frequencies, FrequencyList, NetworkLike, references
 from .._support.errors import TlnetTypeError
 from . import operations
 from .model import model
@@ -38,25 +45,45 @@ class OnePort(Part):
         """Voltage and current up to a common factor, which is finite for an open too."""
         return self._element(SERIES, sweep).values(sweep.s)
 
-    def impedance(self, f: Frequencies) -> Numeric:
+    @overload
+    def impedance(self, f: FrequencyList) -> ComplexArray: ...
+    @overload
+    def impedance(self, f: Frequencies) -> ComplexOrArray: ...
+    def impedance(self, f: Frequencies) -> ComplexOrArray:
         """Impedance in ohms; infinite for an open."""
-        return self._evaluate(lambda sweep: quotient(*self._state(sweep)), f, (), None)
+        return complex_result(self._evaluate(lambda sweep: quotient(*self._state(sweep)), f, (), None))
 
-    def admittance(self, f: Frequencies) -> Numeric:
+    @overload
+    def admittance(self, f: FrequencyList) -> ComplexArray: ...
+    @overload
+    def admittance(self, f: Frequencies) -> ComplexOrArray: ...
+    def admittance(self, f: Frequencies) -> ComplexOrArray:
         """Admittance in siemens; infinite for a short."""
-        return self._evaluate(lambda sweep: quotient(*self._state(sweep)[::-1]), f, (), None)
+        return complex_result(self._evaluate(lambda sweep: quotient(*self._state(sweep)[::-1]), f, (), None))
 
-    def reflection(self, f: Frequencies, reference: complex = 50) -> Numeric:
+    @overload
+    def reflection(self, f: FrequencyList, reference: complex = 50) -> ComplexArray: ...
+    @overload
+    def reflection(self, f: Frequencies, reference: complex = 50) -> ComplexOrArray: ...
+    def reflection(self, f: Frequencies, reference: complex = 50) -> ComplexOrArray:
         """The reflection coefficient, (Z − reference*) / (Z + reference)."""
-        return self._scattering(f, reference)[..., 0, 0][()]
+        return complex_result(self._scattering(f, reference)[..., 0, 0])
 
-    def vswr(self, f: Frequencies, reference: complex = 50) -> Numeric:
+    @overload
+    def vswr(self, f: FrequencyList, reference: complex = 50) -> RealArray: ...
+    @overload
+    def vswr(self, f: Frequencies, reference: complex = 50) -> RealOrArray: ...
+    def vswr(self, f: Frequencies, reference: complex = 50) -> RealOrArray:
         """The standing wave's crest over its trough, (1 + |Γ|)/|1 − |Γ||; infinite if |Γ| is 1."""
-        return standing_wave_ratio(self.reflection(f, reference))
+        return real_result(standing_wave_ratio(self.reflection(f, reference)))
 
-    def return_loss(self, f: Frequencies, reference: complex = 50) -> Numeric:
+    @overload
+    def return_loss(self, f: FrequencyList, reference: complex = 50) -> RealArray: ...
+    @overload
+    def return_loss(self, f: Frequencies, reference: complex = 50) -> RealOrArray: ...
+    def return_loss(self, f: Frequencies, reference: complex = 50) -> RealOrArray:
         """−20 log10 of the reflection's magnitude, in dB."""
-        return -decibels(self.reflection(f, reference))
+        return real_result(-decibels(self.reflection(f, reference)))
 
     def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
         (z,) = references(reference, 1)
@@ -70,17 +97,17 @@ class OnePort(Part):
 
         return np.asarray(self._evaluate(compute, f, (1, 1), context))
 
-    def __add__(self, other: "OnePort | Network") -> "OnePort":
+    def __add__(self, other: OnePort | NetworkLike) -> OnePort:
         return _combine(self, other, in_series=True)
 
-    def __radd__(self, other: int) -> "OnePort":
+    def __radd__(self, other: int) -> OnePort:
         # sum() starts from 0.
         return self if type(other) is int and other == 0 else _combine(other, self, in_series=True)
 
-    def __or__(self, other: "OnePort | Network") -> "OnePort":
+    def __or__(self, other: OnePort | NetworkLike) -> OnePort:
         return _combine(self, other, in_series=False)
 
-    def __ror__(self, other: Network) -> "OnePort":
+    def __ror__(self, other: NetworkLike) -> OnePort:
         return _combine(other, self, in_series=False)
 
     def __pow__(self, other: object) -> NoReturn:

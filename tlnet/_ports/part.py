@@ -1,8 +1,10 @@
 """What a part with any number of ports can do."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, cast
 
 import numpy as np
 from skrf.frequency import Frequency
@@ -13,7 +15,7 @@ from .._support.arrays import (
     Numeric,
     Shape,
 )
-from .._support.checks import Frequencies, brief, frequencies, references
+from .._support.checks import Frequencies, NetworkLike, brief, frequencies, references
 from .._support.errors import TlnetTypeError, TlnetValueError
 from . import operations
 from .model import Model, model
@@ -47,8 +49,8 @@ class Part(Model, ABC):
             "Write tl.cascade(network, model) or tl.measured(network) ** model, or pass model.network(f)"
         )
 
-    def __rpow__(self, other: object) -> Any:
-        return operations.cascade.run(other, self)
+    def __rpow__(self, other: NetworkLike) -> AnyPart:
+        return cast(AnyPart, operations.cascade.run(other, self))
 
     @property
     @abstractmethod
@@ -87,3 +89,12 @@ class Part(Model, ABC):
         if isinstance(f, Frequency):
             network.frequency.unit = f.unit
         return network
+
+
+if TYPE_CHECKING:
+
+    class AnyPart(Part, Any):  # type: ignore[misc]
+        """A part made from data, which alone says how many ports it has. It passes for any kind."""
+
+else:
+    AnyPart = Part

@@ -1,26 +1,30 @@
 """The two-port type."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn, overload
 
 import numpy as np
-from skrf.network import Network
 
 from .._engine.product import chain_product, require_finite
 from .._engine.stages import LINE, NOMINAL, Chain, Stage
 from .._engine.waves import chain_to_s, matrices
 from .._support.arrays import (
     Array,
-    Numeric,
+    ComplexArray,
+    RealArray,
+    RealOrArray,
+    real_result,
 )
-from .._support.checks import Frequencies, references
+from .._support.checks import Frequencies, FrequencyList, NetworkLike, references
 from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import engineering
 from . import operations
 from .model import model
 from .one_port import OnePort
-from .part import Part, Reference
+from .part import AnyPart, Part, Reference
 from .sweep import Context, Sweep, phase_slope_delay
 
 
@@ -35,39 +39,45 @@ class TwoPort(Part):
         """What the engine multiplies, from the input to the output."""
 
     @abstractmethod
-    def flipped(self) -> "TwoPort":
+    def flipped(self) -> TwoPort:
         """The same two-port with its ports exchanged."""
 
     @property
-    def parts(self) -> tuple["TwoPort", ...]:
+    def parts(self) -> tuple[TwoPort, ...]:
         """The parts in order from the input: those of a cascade, or this one alone."""
         return (self,)
 
-    def repeated(self, n: int | Array) -> "TwoPort":
+    def repeated(self, n: int | Sequence[int] | Array) -> TwoPort:
         """n copies in a row, evaluated in log n steps."""
         repeated: TwoPort = operations.repeat.run(self, n)
         return repeated
 
-    def s(self, f: Frequencies, reference: Reference = 50) -> Array:
+    def s(self, f: Frequencies, reference: Reference = 50) -> ComplexArray:
         """Power-wave S-parameters; ``s[..., 1, 0]`` is S21."""
         return self._scattering(f, reference)
 
-    def abcd(self, f: Frequencies) -> Array:
+    def abcd(self, f: Frequencies) -> ComplexArray:
         """The chain matrix. An error where nothing is transmitted, as it does not exist there."""
         return self._matrix(f, "ABCD", lambda m: (m.a, m.b, m.c, m.d, m.forward), None)
 
-    def z(self, f: Frequencies) -> Array:
+    def z(self, f: Frequencies) -> ComplexArray:
         """The impedance matrix. An error where it does not exist, as for a lone series part."""
         return self._matrix(f, "Z", lambda m: (m.a, m.reverse, m.forward, m.d, m.c), NOMINAL)
 
-    def y(self, f: Frequencies) -> Array:
+    def y(self, f: Frequencies) -> ComplexArray:
         """The admittance matrix. An error where it does not exist, as for a lone shunt part."""
         return self._matrix(f, "Y", lambda m: (m.d, -m.reverse, -m.forward, m.a, m.b), 1 / NOMINAL)
 
-    def group_delay(self, f: Frequencies, reference: Reference = 50) -> Numeric:
+    @overload
+    def group_delay(self, f: FrequencyList, reference: Reference = 50) -> RealArray: ...
+    @overload
+    def group_delay(self, f: Frequencies, reference: Reference = 50) -> RealOrArray: ...
+    def group_delay(self, f: Frequencies, reference: Reference = 50) -> RealOrArray:
         """The group delay of S21 in seconds; NaN where nothing is transmitted."""
         self.s(f, reference)  # for its errors and warnings, which the differences below leave out
-        return phase_slope_delay(lambda at, context: self._scattering(at, reference, context)[..., 1, 0], f)
+        return real_result(
+            phase_slope_delay(lambda at, context: self._scattering(at, reference, context)[..., 1, 0], f)
+        )
 
     def _chain(self, sweep: Sweep) -> Chain:
         return chain_product(self._stages(sweep), sweep.s, self.shape)
@@ -107,15 +117,17 @@ class TwoPort(Part):
         return np.asarray(self._evaluate(compute, f, (2, 2), None))
 
     @overload
-    def __pow__(self, other: "TwoPort") -> "TwoPort": ...
+    def __pow__(self, other: AnyPart | NetworkLike) -> AnyPart: ...
+    @overload
+    def __pow__(self, other: TwoPort) -> TwoPort: ...
     @overload
     def __pow__(self, other: OnePort) -> OnePort: ...
-    @overload
-    def __pow__(self, other: Network) -> Any: ...
-    def __pow__(self, other: Any) -> Any:
+    def __pow__(self, other: Part | NetworkLike) -> Part:
         if TwoPort in type(other).__mro__:  # isinstance is several times slower on an abstract class
-            return operations.join_two_ports.run((self, other))
-        return operations.cascade.run(self, other)
+            joined: Part = operations.join_two_ports.run((self, other))
+        else:
+            joined = operations.cascade.run(self, other)
+        return joined
 
     def __add__(self, other: object) -> NoReturn:
         raise TlnetTypeError(

@@ -1,13 +1,15 @@
 """Array types and the small operations on them that recur everywhere."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import TypeVar
 
 # What users give.
-RealLike: TypeAlias = float | Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
+RealList: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | NDArray[Any]
+RealLike: TypeAlias = float | RealList
 ComplexLike: TypeAlias = complex | Sequence[complex] | Sequence[Sequence[complex]] | NDArray[Any]
 Function: TypeAlias = Callable[[Any], Any]
 
@@ -16,6 +18,9 @@ RealArray: TypeAlias = NDArray[np.float64]
 ComplexArray: TypeAlias = NDArray[np.complex128]
 RealOrArray: TypeAlias = np.float64 | RealArray
 ComplexOrArray: TypeAlias = np.complex128 | ComplexArray
+# What a result holds: arrays if it was asked for a list of frequencies or times, and otherwise either.
+Reals = TypeVar("Reals", bound=RealOrArray, default=RealOrArray, covariant=True)
+Phasors = TypeVar("Phasors", bound=ComplexOrArray, default=ComplexOrArray, covariant=True)
 
 Array: TypeAlias = NDArray[Any]
 Real: TypeAlias = float | Array
@@ -32,6 +37,14 @@ def column(parameter: Numeric) -> Numeric:
 def shaped(values: Numeric, shape: Shape) -> Numeric:
     """Reshape a result, giving a plain scalar when it has no axes."""
     return np.reshape(values, shape)[()]
+
+
+def real_result(values: Numeric) -> RealOrArray:
+    return cast(RealOrArray, np.asarray(values, float)[()])
+
+
+def complex_result(values: Numeric) -> ComplexOrArray:
+    return cast(ComplexOrArray, np.asarray(values, complex)[()])
 
 
 def quotient(top: Numeric, bottom: Numeric, at_zero: complex = np.inf) -> Array:

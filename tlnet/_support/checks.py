@@ -4,13 +4,13 @@ import math
 import operator
 import reprlib
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from skrf.frequency import Frequency
 
-from .arrays import Array, Numeric
+from .arrays import Array, Numeric, RealList
 from .errors import TlnetTypeError, TlnetValueError
 
 
@@ -33,7 +33,7 @@ class NetworkLike(Protocol):
     def s(self) -> Any: ...
 
 
-FrequencyList: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | Array | FrequencyLike
+FrequencyList: TypeAlias = RealList | FrequencyLike
 Frequencies: TypeAlias = float | FrequencyList
 Band: TypeAlias = tuple[float, float]
 

@@ -1,5 +1,7 @@
 """Read a Touchstone file into a `skrf.Network`."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from pathlib import PurePath

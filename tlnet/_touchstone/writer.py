@@ -1,5 +1,7 @@
 """Write a `skrf.Network` as a Touchstone file."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterator
 
@@ -9,7 +11,7 @@ from skrf.network import Network
 from .._engine.waves import renormalize
 from .._ports.data import is_plain_reference, network_arrays
 from .._support.arrays import Array, decibels
-from .._support.checks import brief, choice
+from .._support.checks import NetworkLike, brief, choice
 from .._support.errors import TlnetTypeError, TouchstoneError, warn
 from .._support.files import PathLike, as_path, write_whole
 from .noise import noise_columns
@@ -23,7 +25,11 @@ _VALUES_PER_PIECE = 2**16
 
 
 def write_touchstone(
-    path: PathLike, network: Network, version: float | str | None = None, format: str = "RI", unit: str = "Hz"
+    path: PathLike,
+    network: NetworkLike,
+    version: float | str | None = None,
+    format: str = "RI",
+    unit: str = "Hz",
 ) -> None:
     """Write a network's S-parameters with its noise data, comments and port names.
 

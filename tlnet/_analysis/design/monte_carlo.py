@@ -1,14 +1,26 @@
 """How a design varies when its parameters do."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from ..._ports.part import Reference
-from ..._support.arrays import Array, Numeric, Real, quotient, shaped
+from ..._support.arrays import (
+    Array,
+    ComplexArray,
+    RealArray,
+    RealLike,
+    RealOrArray,
+    quotient,
+    real_result,
+    shaped,
+)
 from ..._support.checks import (
     NON_NEGATIVE,
     POSITIVE,
@@ -36,6 +48,13 @@ _QUANTILE_VALUES = 2**25
 _LEAST_JUDGED = 51
 
 
+class Distribution(Protocol):
+    """A frozen distribution of `scipy.stats`."""
+
+    @property
+    def rvs(self) -> Callable[..., Any]: ...
+
+
 class Yield(float):
     """The share of trials that pass, as a float, with the exact (Clopper–Pearson) `interval` around it."""
 
@@ -43,7 +62,7 @@ class Yield(float):
     trials: int
     confidence: float
 
-    def __new__(cls, passed: int, trials: int, confidence: float) -> "Yield":
+    def __new__(cls, passed: int, trials: int, confidence: float) -> Yield:
         share = super().__new__(cls, passed / trials)
         share.passed, share.trials, share.confidence = passed, trials, confidence
         return share
@@ -95,30 +114,30 @@ class MonteCarlo(Printable):
         self._std = np.sqrt(squares / max(seen - 1, 1)).reshape(self.mean.shape)
 
     @property
-    def mean(self) -> Array:
+    def mean(self) -> ComplexArray:
         """The mean of the complex S, with the shape ``f.shape + (ports, ports)``."""
-        return self._mean
+        return np.asarray(self._mean)
 
     @property
-    def std(self) -> Array:
+    def std(self) -> RealArray:
         """The rms distance of S from its mean."""
         return np.asarray(self._std)
 
     @property
-    def f(self) -> Numeric:
+    def f(self) -> RealOrArray:
         """The frequencies in Hz."""
-        return self._f[()]
+        return real_result(self._f)
 
     @property
     def trials(self) -> int:
         return len(self._trials.draws)
 
     @property
-    def values(self) -> dict[str, Array]:
+    def values(self) -> dict[str, RealArray]:
         """What each trial drew, by parameter."""
         return dict(zip(self._trials.builder.names, self._trials.draws.T, strict=True))
 
-    def quantile(self, q: Real | Sequence[float]) -> Array:
+    def quantile(self, q: RealLike) -> RealArray:
         """Quantiles of |S|, with the shape ``q.shape + mean.shape``."""
         levels = np.asarray(numbers(q, "q", NON_NEGATIVE))
         if (levels > 1).any():
@@ -135,7 +154,7 @@ class MonteCarlo(Printable):
             del magnitudes
         return np.asarray(shaped(np.concatenate(pieces, axis=1), levels.shape + self.mean.shape))
 
-    def yield_of(self, spec: Specs | Callable[[Array], Any], confidence: float = 0.95) -> Yield:
+    def yield_of(self, spec: Specs | Callable[[ComplexArray], ArrayLike], confidence: float = 0.95) -> Yield:
         """The share of trials that meet a `Spec`, or a list of them.
 
         A band is judged at its edges and the study's frequencies within it, filled up to 51 points if fewer.
@@ -180,7 +199,7 @@ class MonteCarlo(Printable):
         shares = quotient((slopes**2).sum(axis=1), (self.std**2).sum(), at_zero=0)
         return dict(sorted(self._trials.builder.named(shares).items(), key=lambda item: -item[1]))
 
-    def plot(self, ax: "Axes | None" = None, *, parameters: str | Sequence[str] | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, parameters: str | Sequence[str] | None = None) -> Axes:
         """The same as `tlnet.plot.envelope`."""
         return cast("Axes", present("plot:envelope", self, parameters, ax=ax))
 
@@ -202,7 +221,7 @@ class MonteCarlo(Printable):
 def monte_carlo(
     build: Build,
     f: Frequencies,
-    spreads: Mapping[str, Any],
+    spreads: Mapping[str, Distribution],
     trials: int,
     seed: int | None = None,
     executor: Executor | None = None,

@@ -1,5 +1,7 @@
 """Networks that match a load at one frequency."""
 
+from __future__ import annotations
+
 import cmath
 import math
 

@@ -1,5 +1,7 @@
 """What a network must do over a band."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 

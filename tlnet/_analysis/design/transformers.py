@@ -5,6 +5,8 @@ polynomial Q of the order of the section count. Its zeros and poles are known in
 as a function of the round trip w = exp(−2jθ); peeling its echoes one by one gives the steps.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,20 +1,26 @@
 """Tune a model's parameters to a specification."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic
 
 import numpy as np
 import scipy
 
 from ..._ports.part import Reference
-from ..._support.arrays import Array, Numeric, decibels
+from ..._support.arrays import (
+    Array,
+    Numeric,
+    decibels,
+)
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, table
 from ..search.box import MARGIN, Bounds, Box
-from ..search.builder import Build, Builder, View
+from ..search.builder import Builder, Built, View
 from ..search.descent import Objective, linearised
 from ..search.multistart import population_for, possible_points, search
 from .spec import Spec, Specs, as_specs, limits_of, usage_of
@@ -25,7 +31,7 @@ _CHECK_REFINEMENT = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Tuning(Printable):
+class Tuning(Printable, Generic[Built]):
     """The design with the most margin. Made by `tune`.
 
     Attributes
@@ -35,7 +41,7 @@ class Tuning(Printable):
     """
 
     values: dict[str, float]
-    model: Any
+    model: Built
     passed: bool
     margins: dict[Spec, float]
     notes: tuple[str, ...]
@@ -51,7 +57,7 @@ class Tuning(Printable):
 
 
 def tune(
-    build: Build,
+    build: Callable[..., Built],
     spec: Specs,
     bounds: Bounds,
     start: Mapping[str, float] | None = None,
@@ -60,7 +66,7 @@ def tune(
     points: int = 101,
     seed: int = 0,
     progress: bool | None = None,
-) -> Tuning:
+) -> Tuning[Built]:
     """Find the parameters that meet a specification with the most margin, or miss it by the least.
 
     `build`, `bounds`, `start`, `seed` and `progress` are as for `fit`, and so is the search. `spec` is a

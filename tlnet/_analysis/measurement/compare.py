@@ -1,5 +1,7 @@
 """How far a model lies from a measurement."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
@@ -67,7 +69,7 @@ class Comparison(Printable):
     measured: Network
     model: Part | None
 
-    def plot(self, ax: "Axes | None" = None, *, parameters: str | Sequence[str] | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, parameters: str | Sequence[str] | None = None) -> Axes:
         """Both sides in dB. The same as `tlnet.plot.comparison`."""
         return cast("Axes", present("plot:comparison", self, parameters, ax=ax))
 

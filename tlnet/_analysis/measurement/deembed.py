@@ -1,5 +1,7 @@
 """Take fixtures out of a measurement."""
 
+from __future__ import annotations
+
 import numpy as np
 from skrf.network import Network
 

@@ -1,5 +1,7 @@
 """Find a line's propagation constant and impedance from measurements of it."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
@@ -90,7 +92,9 @@ def extract_line(
             f"the line comes out at {speed:.3g} times the speed of light. "
             "Check that the length is in metres; for waveguide give velocity_factor="
         )
-    return ExtractedLine(f, theta / path, z0, (condition > _WELL_CONDITIONED) & np.isfinite(z0), path)
+    return ExtractedLine(
+        f, np.asarray(theta / path), z0, (condition > _WELL_CONDITIONED) & np.isfinite(z0), path
+    )
 
 
 def _on_one_grid(readings: list[Reading]) -> tuple[Array, list[Array]]:

@@ -1,14 +1,22 @@
 """A line's constants as found from measurements, and the medium that they make."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._engine.resampling import matching_points
 from ..._media.medium import DB_PER_NEPER, LIGHT_SPEED, LineConstants, Medium
 from ..._ports.model import model
 from ..._ports.sweep import Sweep
-from ..._support.arrays import Array, quotient
+from ..._support.arrays import (
+    Array,
+    ComplexArray,
+    RealArray,
+    quotient,
+)
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, engineering, span, table
 
@@ -41,30 +49,30 @@ class ExtractedLine(Printable):
     about R, L, G and C. `medium` bridges those points.
     """
 
-    f: Array
-    propagation_constant: Array
-    characteristic_impedance: Array
-    reliable: Array
+    f: RealArray
+    propagation_constant: ComplexArray
+    characteristic_impedance: ComplexArray
+    reliable: NDArray[np.bool_]
     _length: float
 
     @property
-    def rlgc(self) -> LineConstants:
+    def rlgc(self) -> LineConstants[RealArray]:
         series = self.propagation_constant * self.characteristic_impedance
         shunt = quotient(self.propagation_constant, self.characteristic_impedance)
         omega = 2 * np.pi * self.f
         return LineConstants(series.real, series.imag / omega, shunt.real, shunt.imag / omega)
 
     @property
-    def velocity_factor(self) -> Array:
+    def velocity_factor(self) -> RealArray:
         return quotient(2 * np.pi * self.f, LIGHT_SPEED * self.propagation_constant.imag)
 
     @property
-    def effective_permittivity(self) -> Array:
+    def effective_permittivity(self) -> RealArray:
         """(βc/ω)²."""
         return np.asarray(self.velocity_factor**-2.0)
 
     @property
-    def attenuation_db(self) -> Array:
+    def attenuation_db(self) -> RealArray:
         """In dB per metre."""
         return np.asarray(DB_PER_NEPER * self.propagation_constant.real)
 

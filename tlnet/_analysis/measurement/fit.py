@@ -1,21 +1,27 @@
 """Fit a model's parameters to measurements."""
 
+from __future__ import annotations
+
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 
 from ..._parts.measured import Measurement
-from ..._support.arrays import Array, quotient, rms
+from ..._support.arrays import (
+    Array,
+    quotient,
+    rms,
+)
 from ..._support.checks import Band, count
 from ..._support.errors import TlnetValueError, quiet, warn
 from ..._support.files import PathLike
 from ..._support.text import Printable, table
 from ..presenting import present
 from ..search.box import Bounds, Box
-from ..search.builder import Build, Builder
+from ..search.builder import Builder, Built
 from ..search.descent import linearised
 from ..search.multistart import population_for, possible_points
 from .compare import Comparison, compare
@@ -27,7 +33,7 @@ _INSEPARABLE = 0.9995
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Printable):
+class Fit(Printable, Generic[Built]):
     """The best model within the bounds. Made by `fit`.
 
     Attributes
@@ -42,7 +48,7 @@ class Fit(Printable):
     values: dict[str, float]
     stderr: dict[str, float]
     correlation: dict[str, dict[str, float]]
-    model: Any
+    model: Built
     comparisons: list[Comparison]
     notes: tuple[str, ...]
 
@@ -69,7 +75,7 @@ def value_rows(result: Fit) -> list[list[str]]:
 
 
 def fit(
-    build: Build,
+    build: Callable[..., Built],
     measurement: Measurement | Sequence[Measurement],
     bounds: Bounds,
     band: Band | None = None,
@@ -77,7 +83,7 @@ def fit(
     *,
     seed: int = 0,
     progress: bool | None = None,
-) -> Fit:
+) -> Fit[Built]:
     """Find the parameters that bring a model's complex S-parameters closest to a measurement.
 
     The search is global, so bounds are enough. It is far quicker if `build` also takes arrays, which it
@@ -121,7 +127,7 @@ def fit(
     values = builder.named(box.values(best))
     stderr, correlation, doubts = _uncertainty(problem, box, best, readings)
     model = build(**values)
-    models = model if isinstance(model, list | tuple) else [model]
+    models: Sequence[Any] = model if isinstance(model, list | tuple) else [model]
     comparisons = [compare(one, reading.source, band) for one, reading in zip(models, readings, strict=True)]
     notes = (*_misfits(comparisons, readings), *box.on_bounds(best), *doubts)
     if notes:

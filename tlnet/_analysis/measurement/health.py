@@ -1,5 +1,7 @@
 """Whether a network's data is passive, reciprocal and complete."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

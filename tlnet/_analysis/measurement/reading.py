@@ -11,7 +11,7 @@ from ..._contract import (
     scattering,
 )
 from ..._engine.waves import renormalize
-from ..._parts.measured import Measurement, as_network
+from ..._parts.measured import as_network
 from ..._ports.data import Data, network_arrays
 from ..._ports.part import Part
 from ..._ports.unmeasured import measured_entries
@@ -31,7 +31,7 @@ class Reading:
     source: Network
 
     @classmethod
-    def of(cls, measurement: Measurement, band: Band | None = None) -> "Reading":
+    def of(cls, measurement: object, band: Band | None = None) -> "Reading":
         network = as_network(measurement)
         f, s, z0 = network_arrays(network)
         limits = (0, np.inf) if band is None else frequency_band(band)

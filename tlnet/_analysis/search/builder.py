@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from ..._contract import (
     scattering,
@@ -13,10 +14,13 @@ from ..._ports.data import as_part
 from ..._ports.part import Part
 from ..._ports.sweep import Context
 from ..._support.arrays import Array
-from ..._support.checks import brief
+from ..._support.checks import NetworkLike, brief
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
 
-Build: TypeAlias = Callable[..., Any]
+Buildable: TypeAlias = Part | NetworkLike | Sequence[Part | NetworkLike]
+Build: TypeAlias = Callable[..., Buildable]
+# Whatever one particular function builds.
+Built = TypeVar("Built", bound=Buildable, default=Any, covariant=True)
 
 
 class View(NamedTuple):

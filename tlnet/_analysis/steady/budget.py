@@ -1,45 +1,56 @@
 """Where the power goes."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import Generic, cast
 
 import numpy as np
 
-from ..._support.arrays import Numeric
+from ..._support.arrays import (
+    Numeric,
+    Reals,
+)
 from ..._support.text import Printable, engineering, table
 
 
 @dataclass(frozen=True)
-class Dissipation:
+class Dissipation(Generic[Reals]):
     """The watts that one part takes; negative for a further source. Only lines have the split."""
 
     name: str
-    total: Numeric
-    conductor: Numeric | None = None
-    dielectric: Numeric | None = None
+    total: Reals
+    conductor: Reals | None = None
+    dielectric: Reals | None = None
 
 
 @dataclass(frozen=True, repr=False)
-class PowerBudget(Printable):
+class PowerBudget(Printable, Generic[Reals]):
     """Watts, each with the shape of the solution.
 
     `available` − `reflected` = `input` = `dissipated` + `delivered`. What the first source's own impedance
     takes lies before the input and is not counted. An ideal source has infinite available power.
     """
 
-    available: Numeric
-    reflected: Numeric
-    input: Numeric
-    parts: tuple[Dissipation, ...]
-    delivered: Numeric
+    available: Reals
+    reflected: Reals
+    input: Reals
+    parts: tuple[Dissipation[Reals], ...]
+    delivered: Reals
     load_name: str = "load"
 
     @property
-    def dissipated(self) -> Numeric:
+    def dissipated(self) -> Reals:
         """The sum over all parts."""
-        return sum((part.total for part in self.parts), 0 * self.input)
+        totals: list[Numeric] = [np.zeros_like(self.input), *(part.total for part in self.parts)]
+        return cast("Reals", np.sum(totals, axis=0))
 
     def __str__(self) -> str:
-        entries = [("available", self.available), ("reflected", self.reflected), ("input", self.input)]
+        entries: list[tuple[str, Numeric]] = [
+            ("available", self.available),
+            ("reflected", self.reflected),
+            ("input", self.input),
+        ]
         for part in self.parts:
             entries.append((f"  {part.name}", part.total))
             if part.conductor is not None:
@@ -49,7 +60,7 @@ class PowerBudget(Printable):
         rows = [["", "power", "of input"] if is_single else ["", "least", "most"]]
         for label, power in entries:
             # Rounding leaves a lossless part with a trace, which would print as if it meant something.
-            shown = np.where(abs(power) < 1e-13 * abs(self.input), 0, power)
+            shown = np.where(abs(power) < 1e-13 * np.abs(self.input), 0, power)
             if not is_single:
                 rows.append([label, engineering(shown.min(), "W"), engineering(shown.max(), "W")])
             elif label in ("available", "reflected") or not np.all(self.input > 0):

@@ -1,7 +1,7 @@
 """A circuit laid out along z: its parts in order, and where each one starts."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,12 +16,15 @@ from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated, Terminated
 from ..._ports.one_port import OnePort
 from ..._ports.two_port import TwoPort
-from ..._support.arrays import Array, Numeric, Real, Shape
+from ..._support.arrays import (
+    Array,
+    Numeric,
+    RealLike,
+    Shape,
+)
 from ..._support.checks import brief, numbers
 from ..._support.errors import TlnetTypeError, TlnetValueError
 from ..._support.text import span
-
-Positions = Real | Sequence[float]
 
 _MOST_PARTS = 10**6
 # Positions this close, relative to the whole length, are one place: 0.1 + 0.2 is 0.3.
@@ -93,7 +96,7 @@ class Circuit:
             labels.append(name if totals[name] == 1 else f"{name} {seen[name]}")
         return labels
 
-    def checked(self, z: Positions) -> Array:
+    def checked(self, z: RealLike) -> Array:
         places = np.asarray(numbers(z, "position"))
         shortest = float(np.min(self.length))
         off = (places < -ROUNDING * shortest) | (places > (1 + ROUNDING) * shortest)

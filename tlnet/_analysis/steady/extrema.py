@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..._support.arrays import Array
+from ..._support.arrays import (
+    Array,
+    RealArray,
+)
 from .fields import Fields
 from .segments import Segment
 
@@ -14,8 +17,8 @@ from .segments import Segment
 class Extrema(NamedTuple):
     """Positions in metres from the source, and |U| there."""
 
-    position: Array
-    voltage: Array
+    position: RealArray
+    voltage: RealArray
 
 
 def _slope(segment: Segment, x: Array) -> Array:

@@ -1,8 +1,11 @@
 """Solve a driven circuit in the steady state."""
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from typing import Generic, cast, overload
 
 import numpy as np
+from typing_extensions import NamedTuple
 
 from ..._contract import (
     equivalent_of,
@@ -16,12 +19,30 @@ from ..._parts.waveforms import Waveform
 from ..._ports.cascade import cascade
 from ..._ports.one_port import OnePort
 from ..._ports.sweep import Context, Sweep, phase_slope_delay
-from ..._support.arrays import Array, Numeric, Shape, decibels, quotient, shaped, standing_wave_ratio
-from ..._support.checks import COMPLEX, Frequencies, choice, frequencies
+from ..._support.arrays import (
+    Array,
+    ComplexArray,
+    ComplexOrArray,
+    Numeric,
+    Phasors,
+    RealArray,
+    RealLike,
+    RealList,
+    RealOrArray,
+    Reals,
+    Shape,
+    complex_result,
+    decibels,
+    quotient,
+    real_result,
+    shaped,
+    standing_wave_ratio,
+)
+from ..._support.checks import COMPLEX, Frequencies, FrequencyList, choice, frequencies
 from ..._support.errors import TlnetValueError, quiet
 from ..._support.text import Printable, engineering, span, table
 from .budget import Dissipation, PowerBudget
-from .circuit import Circuit, Positions
+from .circuit import Circuit
 from .extrema import Extrema, find_extrema
 from .fields import Fields
 
@@ -32,16 +53,16 @@ class Junctions(NamedTuple):
     """Values just after each part, along the last axis: from the input to the load."""
 
     after: list[str]
-    position: Array
-    voltage: Array
-    current: Array
+    position: RealArray
+    voltage: ComplexArray
+    current: ComplexArray
 
 
-class Thevenin(NamedTuple):
+class Thevenin(NamedTuple, Generic[Phasors]):
     """The open-circuit voltage and the impedance that the load sees."""
 
-    voltage: Numeric
-    impedance: Numeric
+    voltage: Phasors
+    impedance: Phasors
 
 
 def _power(state: State) -> Numeric:
@@ -52,7 +73,7 @@ def _phasor(source: Generator, sweep: Sweep) -> Numeric:
     return sweep.value(equivalent_of(source).drive, "the source", COMPLEX)
 
 
-class Solution(Printable):
+class Solution(Printable, Generic[Phasors, Reals]):
     """Peak phasors throughout a circuit. Made by `solve`.
 
     Values at positions have the shape ``parameters + f.shape + z.shape``, with z in metres from the source
@@ -74,51 +95,83 @@ class Solution(Printable):
             values = np.broadcast_to(values, self._fields.shape).copy()
         return shaped(values, full)
 
-    def _places(self, z: Positions, side: str) -> tuple[Array, str, Shape]:
+    def _phasors(self, values: Numeric) -> Phasors:
+        return cast("Phasors", self._shaped(values))
+
+    def _reals(self, values: Numeric) -> Reals:
+        return cast("Reals", self._shaped(values))
+
+    def _places(self, z: RealLike, side: str) -> tuple[Array, str, Shape]:
         places = self._circuit.checked(z)
         return places.ravel(), choice(side, "side", SIDES), places.shape
 
     @property
-    def f(self) -> Numeric:
+    def f(self) -> Reals:
         """The frequencies in Hz."""
-        return self._f[()]
+        return cast("Reals", self._f[()])
 
     @property
-    def length(self) -> Numeric:
+    def length(self) -> RealOrArray:
         """The position of the load, in metres."""
-        return self._circuit.length
+        return real_result(self._circuit.length)
 
-    def voltage(self, z: Positions, side: str = "load") -> Numeric:
+    @overload
+    def voltage(self, z: RealList, side: str = "load") -> ComplexArray: ...
+    @overload
+    def voltage(self, z: RealLike, side: str = "load") -> Phasors: ...
+    def voltage(self, z: RealLike, side: str = "load") -> ComplexOrArray:
         places, side, shape = self._places(z, side)
-        return self._shaped(self._fields.field(places, side, of_current=False), shape)
+        return complex_result(self._shaped(self._fields.field(places, side, of_current=False), shape))
 
-    def current(self, z: Positions, side: str = "load") -> Numeric:
+    @overload
+    def current(self, z: RealList, side: str = "load") -> ComplexArray: ...
+    @overload
+    def current(self, z: RealLike, side: str = "load") -> Phasors: ...
+    def current(self, z: RealLike, side: str = "load") -> ComplexOrArray:
         places, side, shape = self._places(z, side)
-        return self._shaped(self._fields.field(places, side, of_current=True), shape)
+        return complex_result(self._shaped(self._fields.field(places, side, of_current=True), shape))
 
-    def impedance(self, z: Positions, side: str = "load") -> Numeric:
+    @overload
+    def impedance(self, z: RealList, side: str = "load") -> ComplexArray: ...
+    @overload
+    def impedance(self, z: RealLike, side: str = "load") -> Phasors: ...
+    def impedance(self, z: RealLike, side: str = "load") -> ComplexOrArray:
         """U/I, which is the impedance toward the load unless a source lies that way."""
         places, side, shape = self._places(z, side)
-        return self._shaped(quotient(*self._fields.direction(places, side)), shape)
+        return complex_result(self._shaped(quotient(*self._fields.direction(places, side)), shape))
 
-    def reflection(self, z: Positions, side: str = "load") -> Numeric:
+    @overload
+    def reflection(self, z: RealList, side: str = "load") -> ComplexArray: ...
+    @overload
+    def reflection(self, z: RealLike, side: str = "load") -> Phasors: ...
+    def reflection(self, z: RealLike, side: str = "load") -> ComplexOrArray:
         """The backward wave over the forward one, against the line's Z0 there (50 Ω if there is no line)."""
         places, side, shape = self._places(z, side)
         (voltage, current), z0 = self._fields.direction(places, side), self._fields.z0(places, side)
         # At 0 Hz a line with R and no G has an infinite Z0, beside which any finite impedance is a short.
         voltage, z0 = np.where(np.isinf(z0), 0, voltage), np.where(np.isinf(z0), 1, z0)
         ratio = quotient(voltage - z0 * current, voltage + z0 * current)
-        return self._shaped(np.where(current == 0, 1, np.where(voltage == 0, -1, ratio)), shape)
+        return complex_result(
+            self._shaped(np.where(current == 0, 1, np.where(voltage == 0, -1, ratio)), shape)
+        )
 
-    def forward(self, z: Positions, side: str = "load") -> Numeric:
+    @overload
+    def forward(self, z: RealList, side: str = "load") -> ComplexArray: ...
+    @overload
+    def forward(self, z: RealLike, side: str = "load") -> Phasors: ...
+    def forward(self, z: RealLike, side: str = "load") -> ComplexOrArray:
         """The voltage wave toward the load, (U + Z0·I)/2."""
-        return self._wave(z, side, 1)
+        return complex_result(self._wave(z, side, 1))
 
-    def backward(self, z: Positions, side: str = "load") -> Numeric:
+    @overload
+    def backward(self, z: RealList, side: str = "load") -> ComplexArray: ...
+    @overload
+    def backward(self, z: RealLike, side: str = "load") -> Phasors: ...
+    def backward(self, z: RealLike, side: str = "load") -> ComplexOrArray:
         """The voltage wave toward the source, (U − Z0·I)/2."""
-        return self._wave(z, side, -1)
+        return complex_result(self._wave(z, side, -1))
 
-    def _wave(self, z: Positions, side: str, sign: int) -> Numeric:
+    def _wave(self, z: RealLike, side: str, sign: int) -> Numeric:
         places, side, shape = self._places(z, side)
         voltage, current = (self._fields.field(places, side, of_current) for of_current in (False, True))
         z0 = np.where(current == 0, 0, self._fields.z0(places, side))
@@ -130,69 +183,69 @@ class Solution(Printable):
         return self._shaped((voltage + sign * z0 * current) / 2, shape)
 
     @property
-    def input_voltage(self) -> Numeric:
-        return self._shaped(self._fields.at_junction(1).voltage)
+    def input_voltage(self) -> Phasors:
+        return self._phasors(self._fields.at_junction(1).voltage)
 
     @property
-    def input_current(self) -> Numeric:
-        return self._shaped(self._fields.at_junction(1).current)
+    def input_current(self) -> Phasors:
+        return self._phasors(self._fields.at_junction(1).current)
 
     @property
-    def input_impedance(self) -> Numeric:
-        return self._shaped(quotient(*self._fields.direction_at_junction(1)))
+    def input_impedance(self) -> Phasors:
+        return self._phasors(quotient(*self._fields.direction_at_junction(1)))
 
     @property
-    def input_power(self) -> Numeric:
-        return self._shaped(_power(self._fields.at_junction(1)))
+    def input_power(self) -> Reals:
+        return self._reals(_power(self._fields.at_junction(1)))
 
     @property
-    def load_voltage(self) -> Numeric:
-        return self._shaped(self._fields.at_junction(-1).voltage)
+    def load_voltage(self) -> Phasors:
+        return self._phasors(self._fields.at_junction(-1).voltage)
 
     @property
-    def load_current(self) -> Numeric:
-        return self._shaped(self._fields.at_junction(-1).current)
+    def load_current(self) -> Phasors:
+        return self._phasors(self._fields.at_junction(-1).current)
 
     @property
-    def load_power(self) -> Numeric:
-        return self._shaped(_power(self._fields.at_junction(-1)))
+    def load_power(self) -> Reals:
+        return self._reals(_power(self._fields.at_junction(-1)))
 
     @property
-    def available_power(self) -> Numeric:
+    def available_power(self) -> Reals:
         """What the first source would deliver to a conjugate match; infinite for an ideal one."""
         source, sweep = self._circuit.sources[0], self._fields.sweep
         voltage, current = state_of(equivalent_of(source).impedance, sweep)
         # |V|²/(8 Re Z), or |I|²/(8 Re Y).
         top = abs(_phasor(source, sweep) * (current if isinstance(source, Source) else voltage)) ** 2
         bottom = 8 * (voltage * current.conj()).real
-        return self._shaped(np.where(top > 0, quotient(top, np.maximum(bottom, 0)), 0))
+        return self._reals(np.where(top > 0, quotient(top, np.maximum(bottom, 0)), 0))
 
     @property
-    def transducer_gain(self) -> Numeric:
+    def transducer_gain(self) -> Reals:
         """Load power over available power, as a ratio."""
-        return quotient(self.load_power, self.available_power, at_zero=np.nan)[()]
+        return self._reals(quotient(self.load_power, self.available_power, at_zero=np.nan))
 
     @property
-    def input_reflection(self) -> Numeric:
+    def input_reflection(self) -> Phasors:
         """The power-wave reflection against the first source's impedance, or 50 Ω if it has no resistance."""
         impedance = quotient(
             *state_of(equivalent_of(self._circuit.sources[0]).impedance, self._fields.sweep), at_zero=0
         )
         reference = np.where(impedance.real > 0, impedance, 50)
-        return self._shaped(power_wave_reflection(*self._fields.direction_at_junction(1), reference))
+        return self._phasors(power_wave_reflection(*self._fields.direction_at_junction(1), reference))
 
     @property
-    def return_loss(self) -> Numeric:
+    def return_loss(self) -> Reals:
         """Of `input_reflection`, in dB."""
-        return -decibels(self.input_reflection)
+        return self._reals(-decibels(self.input_reflection))
 
     @property
-    def vswr(self) -> Numeric:
+    def vswr(self) -> Reals:
         """Of `input_reflection`."""
-        return standing_wave_ratio(self.input_reflection)
+        return self._reals(standing_wave_ratio(self.input_reflection))
 
     @property
-    def group_delay(self) -> Numeric:
+    def group_delay(self) -> Reals:
         """From the first source to the load's voltage (its current, for a short), in seconds."""
 
         def transfer(f: Array, context: Context) -> Numeric:
@@ -200,7 +253,7 @@ class Solution(Printable):
             is_short = self._fields.direction_at_junction(-1).voltage == 0
             return self._shaped(np.where(is_short & (load.voltage == 0), load.current, load.voltage))
 
-        return phase_slope_delay(transfer, self._f)
+        return self._reals(phase_slope_delay(transfer, self._f))
 
     @property
     def junctions(self) -> Junctions:
@@ -222,7 +275,7 @@ class Solution(Printable):
         """The troughs of |U| along the line, at one frequency."""
         return find_extrema(single_case(self, "minima"), -1)
 
-    def thevenin(self) -> Thevenin:
+    def thevenin(self) -> Thevenin[Phasors]:
         """The single source that is equivalent to everything before the load."""
         chain = cascade(*self._circuit.parts)
         closure = Short() if isinstance(self._circuit.parts[0], Source) else Open()
@@ -232,11 +285,9 @@ class Solution(Printable):
                 solve(chain ** Open(), self._f).load_voltage,
                 (chain.flipped() ** closure).impedance(self._f),
             )
-        return Thevenin(
-            np.broadcast_to(voltage, full).copy()[()], np.broadcast_to(impedance, full).copy()[()]
-        )
+        return Thevenin(*(self._phasors(np.broadcast_to(x, full).copy()) for x in (voltage, impedance)))
 
-    def power_budget(self) -> PowerBudget:
+    def power_budget(self) -> PowerBudget[Reals]:
         """Available, reflected, dissipated and delivered power. It prints as a table."""
         fields, parts = self._fields, []
         for index, label in enumerate(self._circuit.labels[1:], 1):
@@ -251,7 +302,12 @@ class Solution(Printable):
         available, entering = self.available_power, self.input_power
         load_name = self._circuit.load.name or "load"
         return PowerBudget(
-            available, available - entering, entering, tuple(parts), self.load_power, load_name
+            available,
+            self._reals(np.subtract(available, entering)),
+            entering,
+            tuple(parts),
+            self.load_power,
+            load_name,
         )
 
     def __str__(self) -> str:
@@ -280,6 +336,10 @@ def single_case(solution: Solution, purpose: str) -> Fields:
     return fields
 
 
+@overload
+def solve(circuit: OnePort, f: FrequencyList) -> Solution[ComplexArray, RealArray]: ...
+@overload
+def solve(circuit: OnePort, f: Frequencies) -> Solution: ...
 def solve(circuit: OnePort, f: Frequencies) -> Solution:
     """Voltage, current and power throughout ``source ** parts ** load``.
 

@@ -1,5 +1,7 @@
 """Find and name the discontinuities in a reflectometer's trace."""
 
+from __future__ import annotations
+
 import itertools
 from typing import NamedTuple
 

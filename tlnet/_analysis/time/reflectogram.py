@@ -1,5 +1,7 @@
 """The result of time-domain reflectometry."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
@@ -7,7 +9,11 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ..._media.medium import LIGHT_SPEED
-from ..._support.arrays import Array, quotient
+from ..._support.arrays import (
+    Array,
+    RealArray,
+    quotient,
+)
 from ..._support.checks import POSITIVE, VELOCITY_FACTOR, scalar
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, engineering, span
@@ -34,7 +40,7 @@ class Reflectogram(Printable):
     alias_free_range : the round-trip time beyond which an echo wraps around to the start
     """
 
-    time: Array
+    time: RealArray
     _plain: Array
     reference: float
     mode: str
@@ -43,16 +49,16 @@ class Reflectogram(Printable):
     peeled: bool
 
     @cached_property
-    def _profile(self) -> Array:
+    def _profile(self) -> RealArray:
         return peeling.peel(self.time, self._plain, OVERSAMPLING // 2)
 
     @property
-    def reflection(self) -> Array:
+    def reflection(self) -> RealArray:
         """The reflected step, or in band-pass mode the magnitude of the reflected impulse."""
         return self._profile if self.peeled else self._plain
 
     @property
-    def impedance(self) -> Array:
+    def impedance(self) -> RealArray:
         """In ohms; infinite where the reflection reaches 1."""
         if self.mode == "bandpass":
             raise TlnetValueError(
@@ -62,7 +68,7 @@ class Reflectogram(Printable):
         reflection = self.reflection.clip(-1, 1)
         return quotient(self.reference * (1 + reflection), 1 - reflection)
 
-    def distance(self, velocity_factor: float) -> Array:
+    def distance(self, velocity_factor: float) -> RealArray:
         """One-way distance in metres for each time."""
         factor = scalar(velocity_factor, "velocity_factor", VELOCITY_FACTOR)
         return self.time * (LIGHT_SPEED * factor / 2)
@@ -81,7 +87,7 @@ class Reflectogram(Printable):
             Discontinuity(float(self.time[at]), float(distance[at]), kind, size) for at, kind, size in found
         ]
 
-    def plot(self, ax: "Axes | None" = None, *, velocity_factor: float | None = None) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, velocity_factor: float | None = None) -> Axes:
         """The same as `tlnet.plot.tdr`."""
         return cast("Axes", present("plot:tdr", self, velocity_factor, ax=ax))
 

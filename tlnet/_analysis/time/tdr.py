@@ -1,5 +1,7 @@
 """Time-domain reflectometry of a model or a measurement."""
 
+from __future__ import annotations
+
 from ..._parts.measured import Measurement, as_network
 from ..._ports.data import Data, MeasuredOnePort, MeasuredTwoPort
 from ..._ports.part import Part

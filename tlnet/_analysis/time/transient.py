@@ -1,22 +1,33 @@
 """The response of a circuit to waveforms, starting from rest."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from typing import Generic, cast, overload
 
 import numpy as np
 
 from ..._contract import equivalent_of, label_of
 from ..._parts.waveforms import Waveform
 from ..._ports.one_port import OnePort
-from ..._support.arrays import Array, Numeric, Real, shaped
+from ..._support.arrays import (
+    Array,
+    RealArray,
+    RealLike,
+    RealList,
+    RealOrArray,
+    Reals,
+    real_result,
+    shaped,
+)
 from ..._support.checks import choice, numbers
 from ..._support.errors import TlnetValueError
 from ..._support.text import Printable, span, table
-from ..steady.circuit import Circuit, Positions
+from ..steady.circuit import Circuit
 from ..steady.solution import SIDES
 from .simulation import Simulation
 
 
-class Transient(Printable):
+class Transient(Printable, Generic[Reals]):
     """Waveforms in a circuit. Made by `transient`.
 
     Values have the shape ``parameters + t.shape + z.shape``. Positions and `side` are as in `Solution`.
@@ -25,44 +36,43 @@ class Transient(Printable):
     def __init__(self, simulation: Simulation) -> None:
         self._simulation, self._circuit, self._t = simulation, simulation.circuit, simulation.t
 
-    def _shaped(self, values: Array, places: Array | None = None) -> Numeric:
-        return shaped(
-            values.copy(), self._circuit.shape + self._t.shape + (() if places is None else places.shape)
-        )
+    def _shaped(self, values: Array, places: Array | None = None) -> Reals:
+        shape = self._circuit.shape + self._t.shape + (() if places is None else places.shape)
+        return cast("Reals", shaped(values.copy(), shape))
 
     @property
-    def time(self) -> Numeric:
+    def time(self) -> Reals:
         """The times asked for, in seconds."""
-        return self._t[()]
+        return cast("Reals", self._t[()])
 
     @property
-    def length(self) -> Numeric:
+    def length(self) -> RealOrArray:
         """The position of the load, in metres."""
-        return self._circuit.length
+        return real_result(self._circuit.length)
 
     @property
-    def input_voltage(self) -> Numeric:
+    def input_voltage(self) -> Reals:
         return self._shaped(self._simulation.voltages[..., 0])
 
     @property
-    def load_voltage(self) -> Numeric:
+    def load_voltage(self) -> Reals:
         return self._shaped(self._simulation.voltages[..., 1])
 
     @property
-    def input_current(self) -> Numeric:
+    def input_current(self) -> Reals:
         return self._shaped(self._simulation.currents[..., 0])
 
     @property
-    def load_current(self) -> Numeric:
+    def load_current(self) -> Reals:
         return self._shaped(self._simulation.currents[..., 1])
 
-    def voltage(self, z: Positions, side: str = "load") -> Numeric:
+    def voltage(self, z: RealLike, side: str = "load") -> Reals:
         return self._along(z, side, False)
 
-    def current(self, z: Positions, side: str = "load") -> Numeric:
+    def current(self, z: RealLike, side: str = "load") -> Reals:
         return self._along(z, side, True)
 
-    def _along(self, z: Positions, side: str, of_current: bool) -> Numeric:
+    def _along(self, z: RealLike, side: str, of_current: bool) -> Reals:
         places, side = self._circuit.checked(z), choice(side, "side", SIDES)
         return self._shaped(self._simulation.along(places, side, of_current), places)
 
@@ -82,7 +92,11 @@ def simulation_of(result: Transient) -> Simulation:
     return result._simulation  # noqa: SLF001
 
 
-def transient(circuit: OnePort, t: Real | Sequence[float]) -> Transient:
+@overload
+def transient(circuit: OnePort, t: RealList) -> Transient[RealArray]: ...
+@overload
+def transient(circuit: OnePort, t: RealLike) -> Transient: ...
+def transient(circuit: OnePort, t: RealLike) -> Transient:
     """The response of ``source ** parts ** load`` at the times t, starting from rest.
 
     The sources' values are waveforms. The bandwidth is chosen from their edges, so the error stays below

@@ -1,7 +1,7 @@
 """The window over frequency that shapes a reflectometer's edge."""
 
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import scipy
@@ -11,7 +11,7 @@ from ..._support.checks import brief
 from ..._support.errors import TlnetValueError
 from ..._support.text import engineering
 
-WindowName: TypeAlias = str | tuple[Any, ...]
+WindowName: TypeAlias = str | tuple[str | float, ...]
 
 _HALF = 4096
 
