@@ -18,4 +18,4 @@ class Operation:
         return definition
 
 
-cascade, join_two_ports, repeat, combine = (Operation() for _ in range(4))
+cascade, join_two_ports, repeat, combine, from_matrix = (Operation() for _ in range(5))

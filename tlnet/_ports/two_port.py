@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, overload
+from typing import Any, NoReturn, TypeAlias, overload
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .._engine.waves import chain_to_s, matrices
 from .._support.arrays import (
     Array,
     ComplexArray,
+    ComplexLike,
+    Function,
     RealArray,
     RealOrArray,
     real_result,
@@ -27,12 +29,45 @@ from .one_port import OnePort
 from .part import AnyPart, Part, Reference
 from .sweep import Context, Sweep, phase_slope_delay
 
+Matrix: TypeAlias = Sequence[Sequence[ComplexLike]] | Array | Function
+
 
 @model
 class TwoPort(Part):
     """Anything with an input and an output. `a ** b` connects b to the output of a."""
 
     _port_count = 2
+
+    @staticmethod
+    def from_abcd(value: Matrix, *, name: str | None = None) -> TwoPort:
+        """Your own part, from its chain matrix.
+
+        `value` is a 2 × 2 matrix, or a callable of f that returns the shape ``f.shape + (2, 2)``. Either
+        may also be a list ``[[a, b], [c, d]]`` with arrays among its entries.
+
+        Examples
+        --------
+        >>> gyrator = TwoPort.from_abcd([[0, 50], [1 / 50, 0]])
+        >>> gyrator.s(1e9).real
+        array([[ 0., -1.],
+               [ 1.,  0.]])
+        """
+        return _given("abcd", value, name=name)
+
+    @staticmethod
+    def from_z(value: Matrix, *, name: str | None = None) -> TwoPort:
+        """Your own part, from its impedance matrix in ohms. `value` is as for `from_abcd`."""
+        return _given("z", value, name=name)
+
+    @staticmethod
+    def from_y(value: Matrix, *, name: str | None = None) -> TwoPort:
+        """Your own part, from its admittance matrix in siemens. `value` is as for `from_abcd`."""
+        return _given("y", value, name=name)
+
+    @staticmethod
+    def from_s(value: Matrix, reference: Reference = 50, *, name: str | None = None) -> TwoPort:
+        """Your own part, from its power-wave S-parameters. `value` is as for `from_abcd`."""
+        return _given("s", value, reference, name=name)
 
     @abstractmethod
     def _stages(self, sweep: Sweep) -> list[Stage]:
@@ -136,3 +171,8 @@ class TwoPort(Part):
         )
 
     __or__ = __add__
+
+
+def _given(kind: str, *arguments: object, name: str | None) -> TwoPort:
+    part: TwoPort = operations.from_matrix.run(kind, *arguments, name=name)
+    return part

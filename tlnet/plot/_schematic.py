@@ -22,6 +22,7 @@ from .._parts.two_ports import Attenuator, Series, Shunt, Transformer
 from .._ports.cascade import Repeated, Terminated
 from .._ports.combined import Combined
 from .._ports.data import MeasuredOnePort, MeasuredTwoPort
+from .._ports.given import GivenTwoPort
 from .._ports.one_port import OnePort
 from .._ports.part import Part
 from .._ports.two_port import TwoPort
@@ -56,6 +57,8 @@ def _caption(part: Part) -> str:
         lines.append(f"{_value(part.ratio, '')} : 1")
     elif isinstance(part, MeasuredOnePort | MeasuredTwoPort):
         lines.append("data")
+    elif isinstance(part, GivenTwoPort):
+        lines.append(f"[{part.kind.upper()}]")
     elif isinstance(part, Generator):
         lines.append(_value(equivalent_of(part).drive, "A" if isinstance(part, CurrentSource) else "V"))
     for kind, field, unit in (

@@ -16,6 +16,7 @@ from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated
 from ..._ports.data import Data
+from ..._ports.given import GivenTwoPort
 from ..._ports.part import Part
 from ..._ports.sweep import Context
 from ..._support.checks import count
@@ -36,6 +37,8 @@ def _travel_time(model: Part) -> float:
             total += float(part.length / (LIGHT_SPEED / 2))
         elif isinstance(part, Repeated):
             total += (float(part.n) - 1) * _travel_time(part.cell)
+        elif isinstance(part, GivenTwoPort):
+            total += float(np.median(abs(np.nan_to_num(part.group_delay([1e7, 1e8, 1e9])))))
         elif isinstance(part, Data):
             total += max(abs(trace.delay) for trace in part.traces)
     return total
