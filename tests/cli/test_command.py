@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 import tlnet as tl
 from tlnet._cli.main import main
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 F = np.linspace(1e7, 3e9, 300)
 LINE = tl.Lossless(75, 0.7).line(0.1)
 

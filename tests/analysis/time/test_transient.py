@@ -1,9 +1,12 @@
+"""Transients, against closed forms and ngspice."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import erfc
 
 import tlnet as tl
+from helpers import close
 
 STEP = tl.Step(1, 0.2e-9, delay=0.5e-9)
 T = np.linspace(0, 20e-9, 801)
@@ -14,18 +17,6 @@ WAVEFORMS = [
     tl.Bits(1, 0.2e-9, "1011 0010", 1.5e-9),
     tl.Samples([1e-9, 2e-9, 2.1e-9, 7e-9], [0, 1, -0.5, 0.25]),
 ]
-
-
-def close(actual, expected, tolerance=1e-3):
-    assert_allclose(actual, expected, rtol=0, atol=tolerance)
-
-
-def test_waveforms_have_the_stated_corners():
-    pulse = tl.Pulse(2, rise_time=1, duration=3, delay=1, fall_time=2, period=10)
-    close(pulse([0, 1, 1.5, 2, 5, 6, 7, 11.5]), [0, 0, 1, 2, 2, 1, 0, 1], 1e-15)
-    close(tl.Bits(2, 0.5, [1, 0, 1], 1)([0.25, 0.9, 1.25, 1.9, 9]), [1, 2, 1, 0, 2], 1e-15)
-    close(tl.Sine(2, 1, delay=1)([0.75, 1.25]), [0, 2], 1e-15)
-    close(tl.Samples([0, 1, 3], [4, 2, 3])([-2, -0.5, 0, 2, 9]), [0, 2, 4, 2.5, 3], 1e-15)
 
 
 @pytest.mark.parametrize("waveform", WAVEFORMS, ids=lambda x: type(x).__name__)

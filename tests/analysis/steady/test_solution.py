@@ -4,10 +4,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tlnet as tl
+from helpers import C0
 
 MEDIUM = tl.RLGC(1.5, 300e-9, 2e-4, 90e-12)
 WORKED = tl.Source(10, 30 + 10j) ** MEDIUM.line(3) ** tl.Impedance(25 - 40j)
-C0 = 299792458.0
 
 
 def test_the_worked_circuit():

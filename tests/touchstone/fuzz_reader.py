@@ -1,7 +1,7 @@
 """Fuzz the reader with atheris, outside the test run: only tlnet's own errors and warnings may come out.
 
 pip install atheris
-python tests/fuzz_touchstone.py -max_total_time=600 -max_len=1500 "$(mktemp -d)" tests/forms
+python tests/touchstone/fuzz_reader.py -max_total_time=600 -max_len=1500 "$(mktemp -d)" tests/forms
 """
 
 import io

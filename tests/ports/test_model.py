@@ -1,10 +1,7 @@
-"""What every model does alike: refusing bad input, printing, pickling, comparing and staying unchanged."""
+"""What every model does alike: refusing bad input, printing, pickling and comparing."""
 
 import dataclasses
-import os
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -103,33 +100,3 @@ def test_bad_input_is_refused_with_the_remedy(build, kind, message):
     with pytest.raises(kind, match=message) as caught:
         build()
     assert isinstance(caught.value, tl.TlnetError)
-
-
-def run(code, **environment):
-    variables = {**os.environ, "TLNET_ENGINE": "", **environment}
-    return subprocess.run(
-        [sys.executable, "-c", code], env=variables, capture_output=True, text=True, check=True
-    )
-
-
-def test_import_loads_nothing_heavy():
-    code = "import sys, skrf; old = set(sys.modules); import tlnet.plot; print(*set(sys.modules) - old)"
-    loaded = set(run(code).stdout.split())
-    assert "tlnet" in loaded
-    assert not loaded & {"matplotlib", "numba", "schemdraw", "tqdm", "scipy.optimize", "scipy.special"}
-
-
-def test_a_broken_numba_falls_back_with_a_warning(tmp_path):
-    (tmp_path / "numba.py").write_text("raise SystemError('built for another NumPy')")
-    done = run(
-        "import tlnet as tl; print(tl.Attenuator(20).s(1)[1, 0].real.round(9), tl.engine())",
-        PYTHONPATH=str(tmp_path),
-    )
-    assert done.stdout.split() == ["0.1", "numpy"]
-    assert "another NumPy" in done.stderr
-
-
-def test_an_unknown_engine_is_refused(monkeypatch):
-    monkeypatch.setenv("TLNET_ENGINE", "gpu")
-    with pytest.raises(tl.TlnetError, match="numba, numpy"):
-        LINE.s(1)

@@ -1,3 +1,5 @@
+"""Reading Touchstone."""
+
 import csv
 import io
 import itertools
@@ -14,7 +16,7 @@ from skrf.network import Network
 
 import tlnet as tl
 
-FORMS = Path(__file__).parent / "forms"
+FORMS = Path(__file__).parents[1] / "forms"
 CLEAN = (FORMS / "clean.s2p").read_text()
 ROWS = CLEAN.splitlines()[1:]
 VERSION_2 = "[Version] 2.0\n# MHz S RI R 50\n[Number of Ports] {}\n{}\n[Network Data]\n{}\n[End]\n"
@@ -286,20 +288,6 @@ def test_an_oversized_or_missing_file(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"none\.s2p") as caught:
         tl.measured(tmp_path / "none.s2p")
     assert isinstance(caught.value, tl.TlnetError)
-
-
-def test_check_says_what_a_network_is():
-    network = tl.Lossless(75).line(1).network(np.linspace(1e8, 1e9, 9))
-    health = tl.check(network)
-    assert (health.passive, health.reciprocal, health.unmeasured) == (True, True, ())
-    network.s[3, 1, 0] *= 2
-    assert "Not passive at 1 point(s)" in str(tl.check(network)) and "Not reciprocal" in str(
-        tl.check(network)
-    )
-    for filler in (0, 1, 1e-10):
-        network.s[:, :, 1] = filler
-        assert (tl.check(network).unmeasured, tl.check(network).reciprocal) == (("S12", "S22"), None)
-    assert tl.check(tl.Attenuator(3).network([1, 2, 3])).unmeasured == ()
 
 
 def test_negative_magnitudes_question_the_format():

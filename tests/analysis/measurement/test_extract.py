@@ -1,0 +1,67 @@
+"""A line's constants from measurements."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import tlnet as tl
+
+F = np.linspace(1e7, 3e9, 300)
+MEDIUM = tl.Coax(1e-3, 5e-3, tl.Dielectric(2.3, 2e-3))
+
+
+def assert_extracted(line, z0_tolerance=1e-7):
+    assert_allclose(line.propagation_constant, MEDIUM.propagation_constant(line.f), rtol=1e-8)
+    good = line.reliable
+    assert_allclose(
+        line.characteristic_impedance[good], MEDIUM.characteristic_impedance(line.f[good]), rtol=z0_tolerance
+    )
+    assert good.mean() > 0.3
+
+
+@pytest.mark.parametrize(
+    "f", [np.linspace(0, 3e9, 601), np.linspace(8e9, 9e9, 201), np.geomspace(1e5, 3e9, 300)]
+)
+def test_extraction_from_one_line_and_from_an_open_and_a_short(f):
+    line = MEDIUM.line(1.5)
+    found = tl.extract_line(line.network(f), 1.5)
+    assert_extracted(found)
+    assert_allclose(found.rlgc, MEDIUM.rlgc(found.f), rtol=1e-5)
+    assert_allclose(found.medium.line(0.4).s(found.f), MEDIUM.line(0.4).s(found.f), atol=1e-3)
+    assert_extracted(tl.extract_line([(line**end).network(f) for end in (tl.Open(), tl.Short())], 1.5))
+
+
+def test_connectors_cancel_between_two_lengths():
+    symmetric, lopsided = (
+        tl.Lossless(58).line(delay=30e-12),
+        tl.Series(tl.Inductor(1e-9)) ** tl.Shunt(tl.Capacitor(0.2e-12)),
+    )
+    # A lopsided connector is also a transformer of ratio 1 − ω²LC/2, which no measurement can tell from Z0.
+    for connector, z0_tolerance in ((symmetric, 1e-7), (lopsided, 0.075)):
+        pair = [(connector ** MEDIUM.line(length) ** connector.flipped()).network(F) for length in (0.5, 0.2)]
+        assert_extracted(tl.extract_line(pair, [0.5, 0.2]), z0_tolerance)
+
+
+def test_half_wave_points_are_marked():
+    f = np.arange(1, 41) * 1e8
+    line = tl.extract_line(tl.Lossless(75).line(degrees=180, at=1e9).network(f), 299792458 / 2e9)
+    assert_array_equal(f[~line.reliable], [1e9, 2e9, 3e9, 4e9])
+    assert_allclose([line.velocity_factor, line.medium.characteristic_impedance(f) / 75], 1)
+
+
+def test_waveguide_needs_its_rough_speed():
+    guide, f = tl.RectangularWaveguide(22.86e-3, 10.16e-3), np.linspace(8e9, 12e9, 101)
+    line = tl.extract_line(guide.line(0.1).network(f, 500), 0.1, velocity_factor=1.7)
+    assert_allclose(line.propagation_constant, guide.propagation_constant(f))
+
+
+def test_two_real_boards(measurements):
+    line = tl.extract_line([measurements / "MSL100.s2p", measurements / "MSL200.s2p"], [0.1, 0.2])
+    near = abs(line.f - 1e9) < 5e7
+    assert_allclose(line.effective_permittivity[near], 3.33, atol=0.01)
+    assert_allclose(line.attenuation_db[near].mean(), 2.65, rtol=0.05)
+
+
+def test_a_length_in_millimetres_is_noticed():
+    with pytest.warns(tl.TlnetWarning, match="speed of light"):
+        tl.extract_line(MEDIUM.line(0.1).network(F), 100)

@@ -1,0 +1,41 @@
+"""Long and repeated chains."""
+
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tlnet as tl
+from helpers import lopsided
+
+pytestmark = pytest.mark.usefixtures("both_engines")
+
+F = np.linspace(1e6, 3e9, 41)
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 64])
+def test_repeated_equals_a_cascade(n):
+    assert_allclose(lopsided().repeated(n).s(F), tl.cascade(*[lopsided()] * n).s(F), atol=1e-12)
+    assert_allclose(
+        lopsided().repeated([0, n]).flipped().s(F)[1], lopsided().flipped().repeated(n).s(F), atol=1e-12
+    )
+
+
+def test_a_billion_repeats():
+    medium = tl.RLGC(1, 300e-9, 0, 100e-12)
+    # Each of 1e9 cells is rounded by 1e-16.
+    assert_allclose(medium.line(1e-9).repeated(10**9).s(F), medium.line(1).s(F), atol=1e-6)
+
+
+def test_ten_thousand_parts_built_in_a_loop():
+    medium = tl.RLGC(1, 300e-9, 0, 100e-12)
+    chain, load, ladder = medium.line(1e-3), tl.Resistor(20), tl.Resistor(1)
+    for _ in range(9999):
+        chain, load = chain ** medium.line(1e-3), medium.line(1e-3) ** load
+        ladder = tl.Resistor(1) + (tl.Resistor(1) | ladder)
+    assert_allclose(chain.s(F), medium.line(10).s(F), atol=1e-10)
+    assert_allclose(load.impedance(F), (medium.line(9.999) ** tl.Resistor(20)).impedance(F), rtol=1e-9)
+    assert_allclose(ladder.impedance(1), (1 + 5**0.5) / 2)
+    assert pickle.loads(pickle.dumps(chain)) == chain.flipped()
+    assert "9976 more parts" in repr(chain)
