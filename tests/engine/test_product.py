@@ -53,3 +53,18 @@ def test_a_long_filter_deep_in_its_stop_band():
     cell = tl.Series(tl.Inductor(1e-3)) ** tl.Shunt(tl.Capacitor(1e-3))
     s = tl.cascade(*[cell] * 2000).s([1e9, 1e15])
     assert_allclose(abs(s), [OPEN, OPEN], atol=1e-12)
+
+
+def test_thousands_of_stages_stay_within_range():
+    # Without rescaling on the way, the product of these would overflow a float.
+    chain = tl.cascade(*[tl.Series(tl.Resistor(1e6)), tl.Shunt(tl.Resistor(1e-3))] * 100)
+    s = chain.s(1e6)
+    assert_allclose(
+        s, [[(1e6 + 1e-3 - 50) / (1e6 + 1e-3 + 50), 0], [0, (1e-3 - 50) / (1e-3 + 50)]], atol=1e-12
+    )
+
+
+def test_a_refusal_names_the_first_frequency_without_a_response():
+    cancelling = tl.Series(tl.Impedance(lambda f: np.where(f == 3e6, -100, 1)))
+    with pytest.raises(tl.TlnetError, match="no finite response at 3 MHz"):
+        (tl.Attenuator([0, 0]) ** cancelling).s([1e6, 2e6, 3e6])

@@ -73,3 +73,20 @@ def test_callable_constants():
     z, y = 1e-4 * np.sqrt(F) + 500e-9j * np.pi * F, 1e-12 * F * (F > 1e9) + 200e-12j * np.pi * F
     peer = DefinedGammaZ0(Frequency.from_f(F, unit="Hz"), z0_port=50, z0=np.sqrt(z / y), gamma=np.sqrt(z * y))
     assert_allclose(medium.line(2).s(F), peer.line(2, "m").s, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("make", "value"),
+    [
+        (tl.Resistor, 30.0),
+        (tl.Capacitor, 1e-12),
+        (tl.Inductor, 1e-8),
+        (lambda x: tl.Capacitor(1e-12, esr=x), 2.0),
+        (lambda x: tl.Capacitor(1e-12, esl=x), 1e-9),
+        (lambda x: tl.Inductor(1e-8, esr=x), 2.0),
+        (lambda x: tl.Inductor(1e-8, q=x), 20.0),
+        (lambda x: tl.Attenuator(x) ** tl.Open(), 3.0),
+    ],
+)
+def test_a_function_may_stand_for_any_electrical_value(make, value):
+    assert_allclose(make(lambda f: value).reflection(F), make(value).reflection(F), atol=1e-14)

@@ -64,3 +64,11 @@ def test_klopfenstein_ripple():
     )
     # The profile comes from small-reflection theory, whose error is of the order of Γ0² = 12 %.
     assert_allclose([reflection.max(), reflection[450:].max()], 0.02, rtol=0.1)
+
+
+def test_fields_inside_a_taper_agree_with_the_rest_of_it():
+    taper, z = tl.Taper(50, 100, 0.3), 0.111
+    solution = tl.solve(tl.Source(1) ** taper ** tl.Resistor(100), 2e9)
+    rest = tl.Taper(50 * 2 ** (z / 0.3), 100, 0.3 - z).abcd(2e9)
+    # Second order inside a section, on four times the sections that a tolerance of 1e-6 in S needs.
+    assert_allclose(solution.voltage(z), (rest[0, 0] + rest[0, 1] / 100) * solution.load_voltage, rtol=2e-5)

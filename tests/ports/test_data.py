@@ -7,6 +7,8 @@ from skrf.frequency import Frequency
 from skrf.network import Network, z2s
 
 import tlnet as tl
+from helpers import DEVICE
+from tlnet._engine.waves import renormalize
 
 pytestmark = pytest.mark.usefixtures("both_engines")
 
@@ -127,3 +129,32 @@ def test_ordinary_circuits_on_offset_grids_are_not_called_coarse():
         f = np.linspace(random.uniform(3e7, 1e8), 3e9, 601)
         between = f[1:] - 1e6
         assert tl.compare(model.network(f), model.network(between)).worst < 1e-3
+
+
+def test_flipping_exchanges_unequal_references():
+    network = DEVICE.network(F, (25, 100))
+    assert_allclose(tl.measured(network).flipped().s(F), DEVICE.s(F)[:, ::-1, ::-1], atol=1e-13)
+
+
+def test_wave_definitions_differ_at_one_complex_reference():
+    z = DEVICE.z(F)
+    z0 = np.full((F.size, 2), 40 + 15j)
+    pseudo, power = (
+        Network(f=F, f_unit="Hz", s=z2s(z, z0.copy(), waves), z0=z0, s_def=waves)
+        for waves in ("pseudo", "power")
+    )
+    assert_allclose(renormalize(pseudo.s, z0, z0, "pseudo", "power"), power.s, atol=1e-13)
+    power.z0 = -40 + 15j
+    with pytest.raises(tl.TlnetError, match="positive real part"):
+        tl.measured(power)
+
+
+def test_a_reference_below_one_ohm_is_kept(tmp_path):
+    tl.write_touchstone(tmp_path / "rail.s2p", DEVICE.network(F, 0.1))
+    assert_allclose(tl.read_touchstone(tmp_path / "rail.s2p").z0, 0.1)
+
+
+def test_a_falling_trace_is_not_taken_for_a_constant():
+    network = random_network(11)
+    network.s[:, 0, 1] = network.s[:, 1, 1] = np.linspace(0.3, 0.1, F.size)
+    assert tl.check(network).unmeasured == ()
