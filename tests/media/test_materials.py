@@ -1,6 +1,7 @@
 """Dielectrics and conductors."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import tlnet as tl
@@ -31,3 +32,12 @@ def test_a_dielectric_passes_through_its_stated_values():
         2 / np.pi * 0.08 * np.log(10),
         rtol=2e-3,
     )
+
+
+@pytest.mark.parametrize("at", [1, 50, 1e3, 1e4, 1e9, 77e9, 3e12])
+def test_the_loss_tangent_holds_widely_wherever_it_is_stated(at):
+    f = np.array([at, 1e6, 1e9])
+    _, _, g, c = tl.ParallelPlate(1e-6, 1e-6, tl.Dielectric(2.3, 1e-3, at=at)).rlgc(f)
+    # Causality takes 0.15 % off the permittivity in each decade, and a corner ten times up 6 % off the loss.
+    assert_allclose(c * MU * C0**2, 2.3, rtol=0.015)
+    assert_allclose(g / (2 * np.pi * f * c), 1e-3, rtol=0.08)

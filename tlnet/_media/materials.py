@@ -16,9 +16,9 @@ from .medium import EPSILON_0, MU_0
 _LOWER_CORNER, _UPPER_CORNER = 2 * np.pi * 1e3, 2 * np.pi * 1e12
 
 
-def wideband_debye(s: Numeric) -> Numeric:
-    """Relaxations spread evenly over the decades from 1 kHz to 1 THz. The imaginary part is near −π/2."""
-    return np.log((_UPPER_CORNER + s) / (_LOWER_CORNER + s))
+def wideband_debye(s: Numeric, lower: Numeric = _LOWER_CORNER, upper: Numeric = _UPPER_CORNER) -> Numeric:
+    """Relaxations spread evenly over the decades between two corners. The imaginary part is near −π/2."""
+    return np.log((upper + s) / (lower + s))
 
 
 def swept_debye(sweep: Sweep) -> Array:
@@ -33,8 +33,9 @@ class Dielectric(Model):
 
         ε(s) = ε∞ + Δ · ln((ω₂ + s)/(ω₁ + s)) + conductivity/(s·ε₀),
 
-    with corners at 1 kHz and 1 THz. Well inside them the loss tangent is nearly constant and the
-    permittivity falls slowly, as causality demands. It holds loss tangents up to about 0.2.
+    with corners at 1 kHz and 1 THz, or further out to keep `at` well inside them. There the loss tangent is
+    nearly constant and the permittivity falls slowly, as causality demands. It holds loss tangents up
+    to about 0.2.
 
     With ``causal=False`` both values are the same at every frequency. Either may also be a callable of f,
     which is used as it is.
@@ -66,8 +67,13 @@ class Dielectric(Model):
         values = self._value("permittivity", Sweep(np.ravel(self.at), Context()))
         return np.resize(values, np.shape(self.at))[()]
 
+    @property
+    def _corners(self) -> tuple[Numeric, Numeric]:
+        omega = 2 * np.pi * self.at
+        return np.minimum(_LOWER_CORNER, omega / 100), np.maximum(_UPPER_CORNER, 10 * omega)
+
     def _debye_terms(self) -> tuple[Numeric, Numeric]:
-        anchor = wideband_debye(2j * np.pi * self.at)
+        anchor = wideband_debye(2j * np.pi * self.at, *self._corners)
         strength = -self._nominal * self.loss_tangent / anchor.imag
         return self._nominal - strength * anchor.real, strength
 
@@ -81,7 +87,7 @@ class Dielectric(Model):
             return permittivity
         if self._is_debye:
             floor, strength = self._debye_terms()
-            return column(floor) + column(strength) * swept_debye(sweep)
+            return column(floor) + column(strength) * wideband_debye(sweep.s, *map(column, self._corners))
         return permittivity * (1 - 1j * self._value("loss_tangent", sweep) * np.sign(sweep.on_axis()))
 
     def _admittivity(self, sweep: Sweep) -> Numeric:
