@@ -8,7 +8,7 @@ from skrf.media import CPW, MLine
 
 import field_solver
 import tlnet as tl
-from helpers import assert_like, surface_resistance
+from helpers import C0, assert_like, surface_resistance
 
 
 def test_a_thin_trace_has_its_resistance_at_zero_hertz():
@@ -42,8 +42,25 @@ def test_microstrip_against_scikit_rf(width, permittivity):
 def test_coplanar_against_scikit_rf(width, gap, grounded):
     peer = CPW(BAND, w=width, s=gap, h=0.8e-3, t=None, ep_r=4.4, tand=0.02, has_metal_backside=grounded)
     medium = tl.Coplanar(width, gap, 0.8e-3, 0, grounded, tl.FR4, tl.PERFECT)
-    # Thin metal only, as the thickness corrections differ. Dispersion here uses εr at 1 GHz throughout.
-    assert_like(medium, peer, z0=1e-3, speed=1e-3, loss=3e-3)
+    # Thin metal only, as the thickness corrections differ. scikit-rf has the plain conformal map, whose εeff
+    # is up to 1.8 % off a field solver's for these shapes, and its filling factor 3.3 %.
+    assert_like(medium, peer, z0=0.011, speed=0.011, loss=0.025)
+
+
+# Z0 and εeff from field_solver.coplanar, which takes seconds for each.
+@pytest.mark.parametrize(
+    ("millimetres", "grounded", "permittivity", "z0", "effective"),
+    [
+        ((0.18, 0.1, 0.1, 0.035), True, 4.1, 45.16, 2.662),
+        ((1, 0.2, 0.2, 0.018), False, 9.8, 48.96, 3.249),
+        ((2, 0.4, 0.5, 0.035), False, 3, 69.73, 1.606),
+        ((0.3, 0.25, 0.25, 0.05), True, 10, 39.14, 5.732),
+    ],
+)
+def test_coplanar_on_a_thin_substrate(millimetres, grounded, permittivity, z0, effective):
+    medium = tl.Coplanar(*np.array(millimetres) * 1e-3, grounded, tl.Dielectric(permittivity), tl.PERFECT)
+    assert_allclose(medium.characteristic_impedance(1e6), z0, rtol=0.01)
+    assert_allclose((C0 / medium.phase_velocity(1e6)) ** 2, effective, rtol=0.01)
 
 
 @pytest.mark.parametrize(

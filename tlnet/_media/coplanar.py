@@ -43,10 +43,11 @@ class Coplanar(OnSubstrate):
     ``grounded=True`` puts a ground plane under the substrate. By conformal mapping (Ghione and Naldi),
     each side of the metal adds a capacitance 2ε·K(k)/K(k′), with k = w/(w + 2g) in air and the ratio of
     sinh, or of tanh when grounded, of πw/4h and π(w + 2g)/4h in the substrate. The metal's thickness adds
-    the air between its walls, 2ε₀t/g, and a widening for its corners that is fitted to a boundary-element
-    solution. Skin loss follows from Wheeler's incremental-inductance rule. Dispersion
-    follows Frankel's fit unless ``dispersion=False``. A thickness of 0 is an ideal strip with skin loss
-    and no DC resistance.
+    the air between its walls, 2ε₀t/g, and a widening for its corners. The mapping takes the substrate's faces
+    for field lines, which a thin one's are not. That and the corners are corrected by terms fitted to a
+    boundary-element solution. Skin loss follows from Wheeler's incremental-inductance rule.
+    Dispersion follows Frankel's fit unless ``dispersion=False``. A thickness of 0 is an ideal strip with
+    skin loss and no DC resistance.
 
     It holds for t ≤ min(w, g)/2 and g ≤ h, up to the substrate's TE1 surface wave or w + 2g = λ/2.
     """
@@ -95,7 +96,26 @@ class Coplanar(OnSubstrate):
 
     def _quasi_static(self) -> tuple[Numeric, Numeric]:
         in_air, substrate = self._capacitances(self.width, self.thickness, self.gap, self.height)
-        return FREE_SPACE_IMPEDANCE / in_air, substrate / in_air
+        impedance, filling = self._corrections()
+        return FREE_SPACE_IMPEDANCE / in_air * (1 + impedance), substrate / in_air * (1 + filling)
+
+    def _corrections(self) -> tuple[Numeric, Numeric]:
+        """Relative, to Z0 in air and the filling factor. Fitted, and held at the edge of their range."""
+        whole = self.width + 2 * self.gap
+        share, reach = self.width / whole, whole / (whole + 2 * self.height)
+        depth = np.minimum(self.gap / self.height, 1)
+        by_gap, by_width = (np.sqrt(np.minimum(self.thickness / x, 0.5)) for x in (self.gap, self.width))
+        contrast = (self._permittivity - 1) / (self._permittivity + 1)
+        if self.grounded:
+            return (
+                by_width * (0.041 * share - 0.056 * by_width**2 - 0.058 * depth * reach**2)
+                - 0.0074 * depth**3,
+                0.106 * share * by_width - 0.025 * by_gap + depth * contrast**2 * (0.023 * share - 0.036),
+            )
+        return (
+            by_width * (share * (0.208 - 0.111 * share) - by_gap * (0.129 - 0.06 * by_gap * by_width)),
+            share * (depth * (0.309 - 0.329 * contrast) + 0.187 * reach * share * by_width) - 0.012 * reach,
+        )
 
     def _receded(self, width: Numeric, thickness: Numeric, gap: Numeric) -> Numeric:
         height = self.height + (gap - self.gap)
