@@ -22,8 +22,12 @@ def scattering(model, f):
 
 def correction_to(model):
     """How far a later, more accurate model may have moved S."""
-    # Its εeff was 0.3 % off a field solver's, which 5 cm turn into phase.
-    return 0.006 if "Coplanar" in str(model) else 1e-9
+    corrections = {
+        "Coplanar": 0.006,  # Its εeff was 0.3 % off a field solver's, which 5 cm turn into phase.
+        "LMR-400": 1e-4,  # Its DC resistance was too high, which also moved the fit of its loss.
+        "RG-213": 0.1,  # Refitted to the published table, which moves the phase of 10 m by 8° at 2 GHz.
+    }
+    return next((size for name, size in corrections.items() if name in str(model)), 1e-9)
 
 
 def test_all_are_there():

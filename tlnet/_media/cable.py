@@ -4,74 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import field
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-import scipy
 
 from .._ports.model import model
 from .._ports.parameters import (
     Accepts,
     Number,
+    NumberOrNone,
     checked,
     number,
 )
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, Numeric, Real, RealLike, column
+from .._support.arrays import Array, Real, RealLike, column
 from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, numbers, scalar
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
-from .._support.text import engineering
-from .materials import swept_debye, wideband_debye
+from .._support.text import engineering, span
+from .cable_figures import figures_of
+from .cable_loss import PROMISED_ERROR, Terms, fit_at, fit_losses
+from .materials import swept_debye
 from .medium import DB_PER_NEPER, LIGHT_SPEED, Medium
 
 LossTable: TypeAlias = Accepts[Mapping[float, RealLike], Mapping[float, Real]]
-
-_DC, _SKIN, _DIELECTRIC = range(3)
-_PROMISED_ERROR = 0.05
-
-
-def _normalised(s: Array, debye: Array, slowness: Numeric, terms: Numeric) -> tuple[Array, Array]:
-    """Z/z0 and Y·z0."""
-    dc, skin, dielectric = terms
-    return s * slowness + np.sqrt(dc + skin * s), s * (slowness + dielectric * debye)
-
-
-def _fit_losses(f: Array, nepers: Array, slowness: float) -> tuple[Array, Array]:
-    """The non-negative loss terms that best meet the table, and their relative error at each point."""
-    if not nepers.any():
-        return np.zeros(3), np.zeros(f.size)
-    s = 2j * np.pi * f
-    debye = wideband_debye(s)
-    # The size at which each term alone would reach the table, so that the unknowns are all near 1.
-    scale = np.array([4 * nepers**2, 4 * nepers**2 / (np.pi * f), 2 * nepers / (s * debye).real]).min(axis=1)
-
-    def solve(free: list[int]) -> tuple[Array, Array]:
-        x = np.eye(3)[_SKIN]
-        best = x, np.full(f.size, np.inf)
-        for _ in range(40):  # Gauss–Newton. A general optimiser would cost more than all the rest of a fit.
-            trials = (x + 1e-7 * np.eye(4, 3, k=-1)) * scale
-            z, y = _normalised(s, debye, slowness, trials.T[..., None])
-            errors = np.sqrt(z * y).real / nepers - 1
-            if errors[0] @ errors[0] < best[1] @ best[1]:
-                best = x, errors[0]
-            slopes = ((errors[1:] - errors[0]) / 1e-7).T[:, free]
-            following = np.zeros(3)
-            following[free] = scipy.optimize.nnls(slopes, slopes @ x[free] - errors[0])[0]
-            # The slope of √skin is infinite at zero, so the skin term may only approach it.
-            following[_SKIN] = max(following[_SKIN], 0.1 * x[_SKIN])
-            if abs(following - x).max() < 1e-12 + 1e-7 * abs(errors[0]).max():
-                break
-            x = following
-        return best[0] * scale, best[1]
-
-    if f.size != 2:
-        return solve([_SKIN] if f.size == 1 else [_DC, _SKIN, _DIELECTRIC])
-    usual = solve([_SKIN, _DIELECTRIC])
-    return (
-        usual
-        if abs(usual[1]).max() < 1e-9
-        else min(usual, solve([_DC, _SKIN]), key=lambda fit: fit[1] @ fit[1])
-    )
 
 
 def _checked_table(table: object, label: str) -> _Table:
@@ -93,12 +48,15 @@ class Cable(Medium):
     L and C give `z0` and `velocity_factor` at infinite frequency, so nothing arrives before
     length/(velocity_factor·c), and each loss brings the phase that causality ties to it. The DC, skin and
     dielectric terms R₀, k and d are fitted to the table. One point means skin effect alone, two are met
-    exactly, and a table that is missed by more than 5 % gives a warning. R₀ is what the curve implies,
-    not an ohmmeter's reading.
+    exactly, and a table that is missed by more than 5 % gives a warning. Unless it is given, R₀ is what
+    the curve implies, which may be several times an ohmmeter's reading.
 
     Parameters
     ----------
     attenuation : ``{frequency in Hz: dB per metre}``
+    dc_resistance : of the loop, both conductors together, in Ω/m. If the table needs more resistance than
+        that, as a core of copper-clad steel does, it rises to it at a thirtieth of the lowest frequency.
+    at : the frequency at which `velocity_factor` was measured. The wavefront is then a little faster.
     source : where the figures came from
 
     Examples
@@ -111,46 +69,82 @@ class Cable(Medium):
     z0: Number = number(POSITIVE, "Ω")
     velocity_factor: Number = number(VELOCITY_FACTOR)
     attenuation: LossTable = checked(_checked_table)
+    dc_resistance: NumberOrNone = number(NON_NEGATIVE, "Ω/m", default=None, kw_only=True)
+    at: NumberOrNone = number(POSITIVE, "Hz", default=None, kw_only=True)
     source: str = field(default="", kw_only=True, repr=False)
     _catalogue_name = ""
+
+    if TYPE_CHECKING:
+
+        @property
+        def _terms(self) -> Terms: ...
 
     def _check(self) -> None:
         for loss in self.attenuation.values():
             self._widen(np.shape(loss))
         self._store(_terms=self._fitted_terms())
 
-    def _fitted_terms(self) -> Array:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        name = state.get("_catalogue_name")
+        if name and "dc_resistance" not in state:  # From 1.0.0, whose DC resistances were wrong.
+            state = vars(Cable(**figures_of(name))) | {"_catalogue_name": name}
+        super().__setstate__(state)
+        if not isinstance(self._terms, Terms):  # 1.0.0 kept the three fitted terms alone.
+            self._store(_terms=Terms(*self._terms, column(1 / (LIGHT_SPEED * self.velocity_factor))))
+
+    def _fitted_terms(self) -> Terms:
         f = np.array(list(self.attenuation))
-        speed, *losses = np.broadcast_arrays(LIGHT_SPEED * self.velocity_factor, *self.attenuation.values())
+        dc = np.nan if self.dc_resistance is None else self.dc_resistance / self.z0
+        slowness, dc, at, *losses = np.broadcast_arrays(
+            1 / (LIGHT_SPEED * self.velocity_factor),
+            dc,
+            0 if self.at is None else self.at,
+            *self.attenuation.values(),
+        )
         nepers = np.stack(losses, axis=-1) / DB_PER_NEPER
         if (nepers.any(axis=-1) != nepers.all(axis=-1)).any():
             raise TlnetValueError(
                 "Cable attenuation is zero at some frequencies only. Leave those points out"
             )
-        terms, errors = np.empty((*speed.shape, 3)), np.empty(nepers.shape)
-        for index in np.ndindex(speed.shape):
-            terms[index], errors[index] = _fit_losses(f, nepers[index], 1 / speed[index])
+        terms, errors = np.empty((*at.shape, len(Terms._fields))), np.empty(nepers.shape)
+        for index in np.ndindex(at.shape):
+            known: tuple[Array, Array, Any, Any] = (
+                f,
+                nepers[index],
+                slowness[index],
+                None if self.dc_resistance is None else dc[index],
+            )
+            terms[index], errors[index] = (
+                fit_at(*known, float(at[index])) if at[index] else fit_losses(*known)
+            )
         misses = abs(errors).reshape(-1, f.size).max(axis=0)
-        if misses.max() > _PROMISED_ERROR:
+        if misses.max() > PROMISED_ERROR:
             warn(
                 f"the Cable misses its table by {misses.max():.0%} at "
                 f"{engineering(f[misses.argmax()], 'Hz')}, as no causal mix of conductor and dielectric "
                 "loss follows it. Check that the table is {Hz: dB/m}"
             )
-        return np.moveaxis(terms, -1, 0)[..., None]
+        fitted = Terms(*np.moveaxis(terms, -1, 0)[..., None])
+        if (fitted.slowness * LIGHT_SPEED < 1 - 1e-9).any():
+            raise TlnetValueError(
+                f"with this loss, velocity_factor {span(self.velocity_factor, '')} at {span(self.at)} "
+                "needs a wavefront faster than light. Check both, and that at is in Hz"
+            )
+        return fitted._replace(dc=None) if self.dc_resistance is None else fitted
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
-        slowness = column(1 / self._nominal_velocity())
-        z, y = _normalised(sweep.s, swept_debye(sweep), slowness, self.__dict__["_terms"])
+        z, y = self._terms.immittances(sweep.s, swept_debye(sweep))
         return z * column(self.z0), y / column(self.z0)
 
     def _nominal_velocity(self) -> Real:
-        return LIGHT_SPEED * self.velocity_factor
+        return LIGHT_SPEED * self.velocity_factor if self.at is None else 1 / self._terms.slowness[..., 0]
 
     def _fields(self) -> dict[str, Any]:
         return {
             "z0": self.z0,
             "velocity_factor": self.velocity_factor,
+            "dc_resistance": self.dc_resistance,
+            "at": self.at,
             "table": tuple(self.attenuation.items()),
         }
 
