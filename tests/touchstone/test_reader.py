@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import pickle
+import re
 import tracemalloc
 import warnings
 from contextlib import nullcontext
@@ -294,3 +295,74 @@ def test_negative_magnitudes_question_the_format():
     with pytest.warns(tl.TlnetWarning, match="line 3: a magnitude is negative"):
         read("# MHz\n1 0.5 30\n2 -21 40", "x.s1p")
     assert_allclose(read("# MHz\n2 -20 0", "x.s1p", format="DB").s, 0.1)
+
+
+def test_what_scikit_rf_writes_with_its_port_impedances(tmp_path):
+    network = tl.Resistor(75).network([1e9, 2e9], 30 + 5j)
+    rows = "".join(
+        f"{f} {s.real} {s.imag}\n! Port Impedance 30 5\n"
+        for f, s in zip(network.f, network.s.ravel(), strict=True)
+    )
+    text = f"! Data is not renormalized\n! S-parameter uses the power definition\n# Hz S RI R\n{rows}"
+    assert_allclose(tl.measured(read(text, "x.s1p")).impedance(1e9), 75)
+    with pytest.raises(tl.TouchstoneError, match="R has no value"):
+        read("# Hz S RI R\n1 0.2 0\n", "x.s1p")
+
+
+@pytest.mark.parametrize(
+    ("comments", "reference"),
+    [
+        ("! File: C:/renormalised/guide.aedt\n! Data is not renormalized", 30),
+        ("! File: C:/renormalised/guide.aedt", 30),
+        ("! Renormalised to 50 ohms on writing.", 30),
+        ("! Data is not renormalized\n! Renormalized to 50 ohms", 30),
+        ("! to be renormalized later", 30),
+        ("! The S-parameters were renormalised to 50 ohms\n! Do not edit", 50),
+    ],
+)
+def test_only_an_undenied_statement_drops_port_impedances(comments, reference):
+    assert (
+        read(f"{comments}\n# GHz S RI R 50\n1 0.1 0\n! Port Impedance 30 0\n", "x.s1p").z0[0, 0] == reference
+    )
+
+
+@pytest.mark.parametrize(
+    ("written", "row", "expected"),
+    [
+        ("50,75", "1 0.1 0 0.9 0 0.9 0 0.1 0", [50, 75]),
+        ("50,75", "1,0.1,0,0.9,0,0.9,0,0.1,0", [50, 75]),
+        ("50,75", "1 0 0 1 0 1 0 0 0", [50, 75]),
+        ("37.5,75", "1 0.1 0 0.9 0 0.9 0 0.1 0", [37.5, 75]),
+        ("50,75", "1 0,1 0 0,9 0 0,9 0 0,1 0", [50.75, 50.75]),
+        ("50,00", "1 0.1 0 0.9 0 0.9 0 0.1 0", [50, 50]),
+        ("37,5 75,0", "1 0.1 0 0.9 0 0.9 0 0.1 0", [37.5, 75]),
+        ("37,5", "1 0.1 0", [37.5]),
+        ("50,75,100", "1" + " 0.1 0" * 9, [50, 75, 100]),
+    ],
+)
+def test_a_comma_among_the_references(written, row, expected):
+    keywords = f"[Number of Ports] {len(expected)}\n[Two-Port Data Order] 21_12\n[Reference] {written}"
+    for head in (f"# GHz S RI R {written}", f"[Version] 2.0\n# GHz S RI\n{keywords}\n[Network Data]"):
+        assert_array_equal(read(f"{head}\n{row}\n", "x.txt").z0[0], expected)
+
+
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize(("form", "values"), [("MA", "0.1 90 0.01 180"), ("DB", "-20.0 90 -40 180")])
+def test_rows_of_five_values_are_one_path_data(mark, form, values):
+    with pytest.warns(tl.TlnetWarning, match="one-path"):
+        network = read(f"# MHZ S {form} R 50\n3000 {values}\n3001 {values}\n".replace(".", mark), "x.s1p")
+    assert_allclose(network.s, [[[0.1j, 0], [-0.01, 0]]] * 2, atol=1e-16)
+    assert tl.check(network).unmeasured == ("S12", "S22")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["#Frequency(MHz);R;X", '/"Freq(MHz)" "Rs" "Xs"/', "! Freq (MHz), re(Z), im(Z)", "#MHz ReZ ImZ"],
+)
+@pytest.mark.parametrize("stated", [{}, {"unit": "MHz", "format": "RI"}])
+def test_the_advice_for_columns_of_ohms_gives_the_impedance(heading, stated):
+    rows = "14.0,48.2,-3.1\n14.1,49.0,1.5\n"
+    with pytest.raises(tl.TouchstoneError, match="ohms, not S-parameters") as refusal:
+        read(f"{heading}\n{rows}", "x.csv", **stated)
+    advised = re.search("'(#.*?)'", str(refusal.value))[1]
+    assert_allclose(tl.measured(read(f"{advised}\n{rows}", "x.csv")).impedance(14e6), 48.2 - 3.1j)

@@ -137,3 +137,22 @@ def test_overwriting_keeps_the_mode_and_the_link(tmp_path):
     link.symlink_to(target)
     tl.write_touchstone(link, random_network(1))
     assert link.is_symlink() and target.stat().st_mode & 0o777 == 0o600 and target.stat().st_size
+
+
+@pytest.mark.parametrize("names", [["in", ""], ["", "out"], ["in", "out"]])
+@pytest.mark.parametrize("comments", ["", "Port 1: the antenna", "Port 1: a\nPort 2: b", "Port[1] = old"])
+def test_port_names_survive_beside_comments_that_look_like_them(tmp_path, names, comments):
+    network = tl.Attenuator(3).network([1e9])
+    network.port_names, network.comments = names, comments
+    tl.write_touchstone(tmp_path / "pad.s2p", network)
+    again = tl.read_touchstone(tmp_path / "pad.s2p")
+    assert (again.port_names, again.comments) == (names, comments)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
+def test_a_named_pipe_is_written_to(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with os.fdopen(os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        tl.write_touchstone(tmp_path / "pipe", tl.Resistor(75).network([1e9]))
+        assert_allclose(tl.read_touchstone(pipe).s, 0.2)
+    assert (tmp_path / "pipe").is_fifo()

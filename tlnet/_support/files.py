@@ -4,7 +4,7 @@ import os
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 from .checks import brief
 from .errors import TlnetTypeError, file_error
@@ -18,13 +18,21 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
+def _open(path: Path, mode: str) -> IO[str]:
+    return path.open(mode, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
 def write_whole(path: Path, pieces: Iterable[str]) -> None:
     """Write through a temporary file and a rename, so that a failure leaves the old file as it was."""
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".tlnet-{os.urandom(8).hex()}.tmp"
     try:
+        if path.exists() and not path.is_file():  # A pipe or a device, which a rename would replace.
+            with _open(path, "w") as file:
+                file.writelines(pieces)
+            return
         try:
-            with temporary.open("x", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
+            with _open(temporary, "x") as file:
                 file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())

@@ -11,10 +11,16 @@ from .document import Document
 from .layout import Layout
 from .rows import NUMBER
 
-_PORT_NAME = re.compile(r"port\s*(?:\[([0-9]{1,4})\]|([0-9]{1,4}))\s*[=:]\s*(.+)", re.IGNORECASE)
+_PORT_NAME = re.compile(r"port\s*(?:\[([0-9]{1,4})\]|([0-9]{1,4}))\s*[=:]\s*(.*)", re.IGNORECASE)
 _BLOCK = re.compile(r"(port\s+impedances?|gamma)?[\s!:=]*((?:[-+.,;0-9][-+.,;0-9eE\s]*)?)", re.IGNORECASE)
-_RENORMALISED = re.compile(r"(?<!\w)renormali[sz]ed", re.IGNORECASE)
-_DENIAL = re.compile(r"\b(not|non|no|never|without)\b|n't", re.IGNORECASE)
+# A statement about the data, not the bare word, which may be in a file's name or a note on its history.
+_RENORMALISED = re.compile(
+    r"(?:(?:the\s+)?(?:data|s-?parameters?|ports?|results?)\s+"
+    r"(?:(?:is|are|was|were|has been|have been)\s+)?)?"
+    r"renormali[sz]ed(?:\s+to\s.*|[\s.]*)(?<!on writing\.)",
+    re.IGNORECASE,
+)
+_DENIAL = re.compile(r"(\b(not|non|no|never|without)\b|n't)[\s\w-]{0,8}renormali[sz]", re.IGNORECASE)
 _DEFINITION = re.compile(r"uses the (power|pseudo|traveling) definition")
 
 
@@ -40,25 +46,29 @@ def read_annotations(
         for indices, _ in found if values[kind] is not None else ():
             for index in indices:
                 del comments[index]
-    names = {
-        index: (int(match[1] or match[2]), match[3])
-        for index, text in comments.items()
-        if index < first_row and (match := _PORT_NAME.fullmatch(text))
-    }
-    port_names = None
-    if sorted(number for number, _ in names.values()) == list(range(1, layout.ports + 1)):
-        port_names = [name for _, name in sorted(names.values())]
-        comments = {index: text for index, text in comments.items() if index not in names}
+    port_names, naming = _port_names({i: text for i, text in comments.items() if i < first_row}, layout.ports)
+    comments = {index: text for index, text in comments.items() if index not in naming}
     # A remark at the end of a data row, such as "row 2", means nothing away from that row.
     kept = {index: text for index, text in comments.items() if not document.code[index].strip()}
     for index, title in titles.items():
         kept[index] = f"{title} {kept.get(index, '')}".strip()
     text = "\n".join(kept[index] for index in sorted(kept))
-    is_renormalised = any(_RENORMALISED.search(line) and not _DENIAL.search(line) for line in kept.values())
+    is_renormalised = any(map(_RENORMALISED.fullmatch, kept.values())) and not _DENIAL.search(text)
     impedances = values["port"] if wants_impedances and not is_renormalised else None
     definition = _DEFINITION.search(text)
     waves = "power" if impedances is None else definition[1] if definition else "traveling"
     return Annotations(text, port_names, impedances, values["gamma"], waves)
+
+
+def _port_names(comments: dict[int, str], ports: int) -> tuple[list[str] | None, set[int]]:
+    """The names, and their lines. `Port[1] = name` outranks prose, and a later line an earlier one."""
+    matches = {index: match for index, text in comments.items() if (match := _PORT_NAME.fullmatch(text))}
+    formal = {int(match[1]): index for index, match in matches.items() if match[1]}
+    prose = [(int(match[2]), index) for index, match in matches.items() if match[2] and match[3]]
+    is_complete = sorted(number for number, _ in prose) == list(range(1, ports + 1))
+    lines = formal if formal and 1 <= min(formal) <= max(formal) <= ports else dict(prose * is_complete)
+    names = [matches[lines[port]][3] if port in lines else "" for port in range(1, ports + 1)]
+    return (names if lines else None), set(lines.values())
 
 
 _Block = tuple[list[int], list[float]]

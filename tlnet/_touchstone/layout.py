@@ -21,13 +21,15 @@ class Layout:
     network: Rows
     ports: int
     noise: Rows | None = None
-    # "full", "lower" or "upper".
+    # "full", "lower", "upper", or "forward" for S11 and S21 alone.
     matrix: str = "full"
     # A two-port's pairs are 11, 21, 12, 22.
     by_columns: bool = True
 
     @property
     def width(self) -> int:
+        if self.matrix == "forward":
+            return 5
         return 1 + (2 * self.ports**2 if self.matrix == "full" else self.ports * (self.ports + 1))
 
     @property
@@ -73,6 +75,10 @@ def version_1_layout(document: Document, rows: Rows, stated_ports: int | None) -
     _require_data(document, rows)
     extension = re.search(r"\.[sghyz]([0-9]{1,18})p$", document.label, re.IGNORECASE)
     claimed = stated_ports or (int(extension[1]) if extension else None)
+    one_path = Layout(rows, 2, matrix="forward")
+    is_one_path = (rows.counts == one_path.width).all() and claimed in (None, 1, 2) and stated_ports != 1
+    if is_one_path and (_is_mostly_increasing(one_path) if rows.counts.size > 1 else claimed == 1):
+        return one_path
     network, noise = _split_noise(rows)
     starts, sizes = _record_starts(network)
     if noise and not (sizes == 9).all() and claimed != 2:

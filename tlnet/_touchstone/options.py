@@ -21,6 +21,7 @@ _RESISTANCES = re.compile(
 )
 # IEEE 488.2: '#', a digit n, and n digits of length, with the file's first line right behind them.
 _BLOCK_HEADER = re.compile("#(?:0|" + "|".join(rf"{n}\d{{{n}}}" for n in range(1, 10)) + ")")
+_IMPEDANCE_HEADINGS = {("r", "x"), ("rs", "xs"), ("rez", "imz"), ("zre", "zim"), ("resistance", "reactance")}
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Options:
     unit: str | None = None
     format: str | None = None
     parameter: str | None = None
+    # Empty for an R with no value.
     resistances: tuple[float, ...] | None = None
 
 
@@ -39,18 +41,21 @@ class OptionLine:
     options: Options
     # Text above it that is not a `!` comment: a title, or `#` comments.
     titles: dict[int, str]
+    text: str = ""
 
 
 def _parse(text: str) -> tuple[Options, list[str], int]:
     """The options, the words that are not options, and how many are."""
     text = text.lower().replace('"', " ")
     if re.search(r"[\s;]r", text) and "." not in text:
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+        text = re.sub(r"(?<![\d,])(\d+),(\d+)(?!,?\d)", r"\1.\2", text)
     fields: dict[str, str] = {}
     resistances = None
     if found := _RESISTANCES.search(text):
         resistances = tuple(float(value) for value in re.findall(NUMBER, found[1]))
         text = f"{text[: found.start()]} {text[found.end() :]}"
+    elif re.search(r"\sr\s*$", text) and not re.search("[,;]", text):
+        resistances, text = (), text.rstrip()[:-1]
     strangers = []
     for word in re.findall(r"[^\s,;]+", text):
         if word not in _WORDS or fields.setdefault(*_WORDS[word]) != _WORDS[word][1]:
@@ -81,6 +86,7 @@ def find_option_line(document: Document, settled: bool) -> OptionLine:
             texts[index] = text
     chosen = _choose(document, hashes, settled)
     if chosen is None:
+        _refuse_other_quantities(document, {**document.comments, **texts, **hashes}, first_numbers)
         _refuse_headless(document, texts, first_numbers, settled)
     options = Options() if chosen is None else _parse(hashes[chosen])[0]
     if options.resistances and not all(0 < value < math.inf for value in options.resistances):
@@ -92,7 +98,8 @@ def find_option_line(document: Document, settled: bool) -> OptionLine:
     for index in document.lines_with("#"):
         if code[index].lstrip().lstrip('"').startswith("#"):
             code[index] = ""
-    return OptionLine(chosen, options, {i: text for i, text in titles.items() if text.upper() != "BEGIN"})
+    titles = {index: text for index, text in titles.items() if text.upper() != "BEGIN"}
+    return OptionLine(chosen, options, titles, "" if chosen is None else hashes[chosen])
 
 
 def _follows_options(hashes: dict[int, str]) -> bool:
@@ -123,6 +130,24 @@ def _choose(document: Document, hashes: dict[int, str], settled: bool) -> int | 
     return bare[-1] if bare else None
 
 
+def _refuse_other_quantities(document: Document, lines: dict[int, str], first_numbers: int) -> None:
+    """Raise if a heading says that the columns are no S-parameters, whatever the caller has stated."""
+    for index in sorted(index for index in lines if index < first_numbers < len(document.code)):
+        names = re.findall(r"[a-z]+", re.sub(r"\((?!z\))[^)]*\)|\[[^]]*\]|[()_]", "", lines[index].lower()))
+        unit = next((unit for unit in reversed(UNITS) if unit.lower() in lines[index].lower()), "MHz")
+        if not names or not (names[0] in ("f", "hz", "khz", "mhz", "ghz") or names[0].startswith("freq")):
+            continue
+        if tuple(names[1:3]) in _IMPEDANCE_HEADINGS:
+            raise document.error(
+                index,
+                "these columns are resistance and reactance in ohms, not S-parameters. Keep the first three, "
+                f"and replace this line with '# {unit} Z RI R 1'. The network's reference is then 1 Ω: "
+                "measured(network), or tlnet convert --reference 50, gives it at 50 Ω",
+            )
+        if names[1:2] and names[1] in ("swr", "vswr", "z", "zmag"):
+            raise document.error(index, "these columns are no S-parameters. Export S11 with its phase")
+
+
 def _refuse_headless(document: Document, texts: dict[int, str], first_numbers: int, settled: bool) -> None:
     """Raise, unless the file is plain rows of numbers and the caller has said what they are."""
     code = document.code
@@ -151,5 +176,6 @@ def _refuse_headless(document: Document, texts: dict[int, str], first_numbers: i
         raise document.error(
             first_numbers,
             f"{kind} with no option line (such as '# MHz S RI R 50'), so its unit and format are unknown. "
-            "State them: unit='MHz', format='RI'",
+            "If the columns are S-parameters, state them: unit='MHz', format='RI'. For resistance and "
+            "reactance in ohms, add the line '# MHz Z RI R 1'",
         )

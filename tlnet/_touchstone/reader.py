@@ -19,7 +19,7 @@ from .keywords import Keywords, drop_information, find_keywords
 from .layout import MAX_PORTS, NOISE_COLUMNS, Layout, version_1_layout, version_2_layout
 from .noise import attach_noise
 from .options import FORMATS, UNITS, OptionLine, find_option_line
-from .rows import Rows, parse_rows
+from .rows import NUMBER, Rows, parse_rows
 
 _MODE = re.compile(r"[DC]([0-9]{1,4}),([0-9]{1,4})|S([0-9]{1,4})")
 
@@ -76,6 +76,17 @@ def read_touchstone(
         raise document.error(
             header.index, f"without [Version] 2.0 the scale of {parameter} data is unknown. Add it"
         )
+    if layout.matrix == "forward":
+        if parameter != "S":
+            raise document.error(
+                header.index, f"five values in a row are no {parameter} matrix. Check the columns"
+            )
+        warn(
+            document.locate(
+                None,
+                "rows of five values are read as S11 and S21 from a one-path analyser, with no S12 or S22",
+            )
+        )
     if parameter in "HG" and layout.ports != 2:
         raise document.error(
             header.index,
@@ -85,7 +96,16 @@ def read_touchstone(
     format = _format(document, header, layout, format)
 
     notes = read_annotations(document, layout, header.titles, parameter == "S" and stated is None)
-    z0, modes = _references(keywords, header, layout.ports, stated)
+    if (
+        header.options.resistances == ()
+        and stated is None
+        and notes.impedances is None
+        and "Reference" not in keywords
+    ):
+        raise document.error(
+            header.index, "R has no value, and no comments give one. Add it, or pass reference="
+        )
+    z0, modes = _references(keywords, header, layout, stated)
     f, kept = _frequencies(document, layout.network, layout.width, UNITS[unit])
     with np.errstate(all="ignore"):
         data = _matrices(document, layout, format)
@@ -140,12 +160,27 @@ def _format(document: Document, header: OptionLine, layout: Layout, stated: str 
     return format
 
 
+def _written_references(keywords: Keywords, header: OptionLine, layout: Layout) -> Sequence[float] | None:
+    """A comma among them is a decimal mark only if the data's is, or if no other reading fits the ports."""
+    text = " ".join(keywords.words("Reference")) if "Reference" in keywords else header.text
+    data = (keywords.document.code[index] for index in layout.network.indices[:50].tolist())
+    if re.search(r"\d,\d", text) and not any(
+        re.search(r"(?:^|[\s;])[+-]?\d+,\d+(?:[eE]\S+?)?(?:[\s;]|$)", row) for row in data
+    ):
+        separated = re.findall(NUMBER, text)
+        if len(separated) == layout.ports and not any(re.match(r"0(?!\.)", value) for value in separated):
+            return [float(value) for value in separated]
+    if "Reference" in keywords:
+        return list(keywords.rows("Reference").values.tolist())
+    return header.options.resistances or None
+
+
 def _references(
-    keywords: Keywords, header: OptionLine, ports: int, stated: Array | None
+    keywords: Keywords, header: OptionLine, layout: Layout, stated: Array | None
 ) -> tuple[Array, list[str] | None]:
     """Each port's reference, and its mixed-mode name if the file has such ports."""
-    document, line = keywords.document, keywords.line("Reference")
-    written = header.options.resistances if line is None else keywords.rows("Reference").values
+    document, line, ports = keywords.document, keywords.line("Reference"), layout.ports
+    written = _written_references(keywords, header, layout)
     where = header.index if line is None else line
     z0 = np.array((50.0,) if written is None else written) if stated is None else stated
     if z0.size not in (1, ports) or (z0 <= 0).any():
@@ -225,6 +260,8 @@ def _matrices(document: Document, layout: Layout, format: str) -> Array:
         values = (10 ** (first / 20) if format == "DB" else first) * np.exp(1j * np.radians(second))
     _require(document, layout.network, layout.width, np.isfinite(values).all(axis=1), "a value is not finite")
     ports = layout.ports
+    if layout.matrix == "forward":
+        return np.stack([values, np.zeros_like(values)], axis=-1)
     if layout.matrix == "full":
         full = values.reshape(-1, ports, ports)
         return full.swapaxes(1, 2) if ports == 2 and layout.by_columns else full

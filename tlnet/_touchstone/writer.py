@@ -82,8 +82,8 @@ def write_touchstone(
                 f"{target}: the {kind} data is not finite, or repeats a frequency. Correct it first"
             )
 
-    names = [f"Port[{number}] = {name}" for number, name in enumerate(network.port_names or (), 1) if name]
-    header = [*_comment_lines(comments), *(f"! {_printable(name)}" for name in names)]
+    names = [f"Port[{number}] = {name}" for number, name in enumerate(network.port_names or (), 1)]
+    header = [*_comment_lines(comments), *(f"! {_printable(name)}".rstrip() for name in names)]
     option_line = f"# {unit} S {format} R {str(float(reference[0])).removesuffix('.0')}"
     header += (
         [option_line] if chosen == "1.0" else _keywords(chosen, option_line, reference, len(rows), noise)
