@@ -20,6 +20,7 @@ from .._ports.sweep import Sweep
 from .._support.arrays import Array, Real, RealLike, column
 from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, numbers, scalar
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
+from .._support.slips import remark_on_unit
 from .._support.text import engineering, span
 from .cable_figures import figures_of
 from .cable_loss import PROMISED_ERROR, Terms, fit_at, fit_losses
@@ -27,6 +28,9 @@ from .materials import swept_debye
 from .medium import DB_PER_NEPER, LIGHT_SPEED, Medium
 
 LossTable: TypeAlias = Accepts[Mapping[float, RealLike], Mapping[float, Real]]
+
+# At 100 MHz. The finest coax loses a few.
+_MOST_DB_PER_METRE = 10
 
 
 def _checked_table(table: object, label: str) -> _Table:
@@ -82,6 +86,12 @@ class Cable(Medium):
     def _check(self) -> None:
         for loss in self.attenuation.values():
             self._widen(np.shape(loss))
+        f, loss = max(self.attenuation.items())
+        if np.max(loss) * (1e8 / f) ** 0.5 > _MOST_DB_PER_METRE:
+            remark_on_unit(
+                f"the Cable loses {span(loss, 'dB')} in one metre at {span(f)}",
+                "Give {Hz: dB/m}: 100e6 for 100 MHz, and dB per 100 m over 100, or per 100 ft over 30.48",
+            )
         self._store(_terms=self._fitted_terms())
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -23,6 +23,7 @@ from .._support.arrays import (
 )
 from .._support.checks import POSITIVE, numbers
 from .._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
+from .._support.slips import design_frequency
 from .._support.text import span
 from .materials import Conductor, Dielectric
 from .medium import EPSILON_0, FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
@@ -115,7 +116,7 @@ class Geometry(Medium):
 
     def _resized(self, name: str, wanted: RealLike, design: RealLike | None) -> Self:
         z0 = numbers(wanted, "z0", POSITIVE)
-        at = None if design is None else numbers(design, "at", POSITIVE)
+        at = None if design is None else design_frequency(design, may_be_power=self._may_carry_power)
 
         def z0_of(size: Numeric) -> Numeric:
             trial = copy.copy(self)
@@ -166,6 +167,7 @@ class OnSubstrate(Geometry):
     """A quasi-TEM line whose field lies partly in a dielectric and partly in air."""
 
     height: Number
+    _may_carry_power = False
 
     @property
     def _permittivity(self) -> Numeric:

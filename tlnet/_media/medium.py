@@ -35,13 +35,13 @@ from .._support.arrays import (
 )
 from .._support.checks import (
     NON_NEGATIVE,
-    POSITIVE,
     Frequencies,
     FrequencyList,
     frequencies,
     numbers,
 )
 from .._support.errors import TlnetValueError
+from .._support.slips import design_frequency
 from .._support.text import span
 
 LIGHT_SPEED = 299_792_458.0
@@ -86,6 +86,8 @@ class Medium(Model, ABC):
     """A uniform cross-section, described by its series impedance and shunt admittance per metre."""
 
     _example = "a medium, such as Lossless()"
+    # Whether 50 Hz may be meant as 50 Hz.
+    _may_carry_power = True
 
     @abstractmethod
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
@@ -151,7 +153,7 @@ class Medium(Model, ABC):
             return Line(self, length, name=name)
         if length is not None or (delay is None) == (degrees is None):
             raise TlnetValueError("give a line's size once: length, delay=, or degrees= with at=")
-        design = None if at is None else numbers(at, "at", POSITIVE)
+        design = None if at is None else design_frequency(at, may_be_power=self._may_carry_power)
         velocity = self._nominal_velocity() if degrees is None else None
         if design is not None:
             gamma = self._at(design, propagation)

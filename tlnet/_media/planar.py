@@ -73,6 +73,7 @@ class Stripline(Homogeneous):
     dielectric: Dielectric = nested(Dielectric, default=AIR)
     conductor: Conductor = nested(Conductor, default=COPPER)
     _adjustable = MappingProxyType({"width": Adjustable("spacing", 1e-3, 1e3)})
+    _may_carry_power = False
 
     def _check(self) -> None:
         self._require_larger("spacing", "thickness")

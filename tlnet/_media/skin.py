@@ -112,16 +112,12 @@ def flat(conductor: Conductor, squares: Real, area: Real, sweep: Sweep) -> Numer
     return skin
 
 
-def edge_thickness(width: Real, thickness: Real) -> Numeric:
-    """The thickness to use for skin loss, which diverges at the edge of a strip with none."""
-    return np.where(thickness == 0, 1e-3 * width, thickness)[()]
-
-
 def squares_by_recession(
     shape_factor: Callable[[Numeric, Numeric, Numeric], Numeric], width: Real, thickness: Real, spacing: Real
 ) -> Numeric:
     """R/Rs by Wheeler's rule: how fast L/μ₀ grows as every metal surface recedes."""
-    thickness = edge_thickness(width, thickness)
+    # The loss diverges at the edge of a strip with no thickness.
+    thickness = np.where(thickness == 0, np.minimum(1e-3 * width, 0.1 * spacing), thickness)[()]
     step = 1e-3 * np.minimum(np.minimum(width, thickness), spacing)
     receded = shape_factor(width - step, thickness - step, spacing + step)
     return (receded - shape_factor(width + step, thickness + step, spacing - step)) / step

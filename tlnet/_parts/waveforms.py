@@ -31,6 +31,7 @@ from .._support.arrays import (
 )
 from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, brief, numbers
 from .._support.errors import TlnetValueError
+from .._support.slips import remark_on_unit
 from .._support.text import span
 
 Pattern: TypeAlias = Accepts[str | Sequence[int] | Array, str]
@@ -79,6 +80,11 @@ class Edged(Delayed):
         return float(np.min(self.rise_time))
 
 
+def _remark_on_period(period: Real | None) -> None:
+    if period is not None and np.max(period) >= 1e3:
+        remark_on_unit(f"the period is {span(period, 's')}", "Give seconds, not a rate: 1/10e9 for 10 Gb/s")
+
+
 def _ramp(t: Numeric, duration: Numeric) -> Numeric:
     return np.clip(t / column(duration), 0, 1)
 
@@ -116,6 +122,7 @@ class Pulse(Edged):
     period: NumberOrNone = number(POSITIVE, "s", default=None)
 
     def _check(self) -> None:
+        _remark_on_period(self.period)
         whole = self.rise_time + self.duration + self._fall
         if self.period is not None and np.any(self.period < whole * (1 - 1e-12)):
             raise TlnetValueError(
@@ -146,6 +153,10 @@ class Sine(Delayed):
     amplitude: Number = number(REAL)
     frequency: Number = number(POSITIVE, "Hz")
     delay: Number = number(NON_NEGATIVE, "s", default=0.0)
+
+    def _check(self) -> None:
+        if np.min(self.frequency) <= 1e-3:
+            remark_on_unit(f"the frequency is {span(self.frequency)}", "Give Hz, not a period")
 
     def _values(self, t: Array) -> Numeric:
         elapsed = np.maximum(t - column(self.delay), 0)
@@ -183,6 +194,7 @@ class Bits(Edged):
     delay: Number = number(NON_NEGATIVE, "s", default=0.0)
 
     def _check(self) -> None:
+        _remark_on_period(self.period)
         if np.any(self.rise_time > self.period):
             raise TlnetValueError(
                 f"Bits rise_time {span(self.rise_time, 's')} is longer than a bit. Shorten it or the period"

@@ -8,7 +8,7 @@ import numpy as np
 from .._engine.stages import Chain, Stage
 from .._engine.waves import renormalize, s_to_chain
 from .._support.arrays import Array
-from .._support.checks import COMPLEX, brief, numbers, references
+from .._support.checks import COMPLEX, brief, numbers, references, refuse_units
 from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import engineering
 from . import operations
@@ -41,6 +41,7 @@ def _assembled(matrix: Any) -> Any:
 def _matrix_or_function(value: object, label: str) -> object:
     if callable(value):
         return value
+    refuse_units(value, "the two-port's matrix")
     matrix = numbers(_assembled(value), "the two-port's matrix", COMPLEX)
     if np.shape(matrix)[-2:] != (2, 2):
         raise TlnetValueError(
@@ -116,6 +117,7 @@ class GivenTwoPort(TwoPort):
 
     def _checked(self, f: Array, result: Any) -> Array:
         where = f"the function for {self._label}, at {engineering(f, 'Hz')},"
+        refuse_units(result, f"the result of {where}")
         try:
             matrices = np.asarray(_assembled(result)) if isinstance(result, list | tuple) else result
         except ValueError:

@@ -8,7 +8,16 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from .._support.arrays import Array, Numeric, Shape, column, shaped
-from .._support.checks import NON_NEGATIVE, Band, Frequencies, Rule, frequencies, in_band, numbers
+from .._support.checks import (
+    NON_NEGATIVE,
+    Band,
+    Frequencies,
+    Rule,
+    frequencies,
+    in_band,
+    numbers,
+    refuse_units,
+)
 from .._support.errors import TlnetValueError, warn
 from .._support.text import engineering, span
 
@@ -82,6 +91,7 @@ class Sweep:
         except (TypeError, ValueError):
             # Written with `math` or `if`, so it takes one frequency at a time.
             values = [function(point) for point in self.f.tolist()]
+        refuse_units(values, f"the value of the function for {label}")
         if np.shape(values) not in ((), self.s.shape):
             raise TlnetValueError(
                 f"the function for {label} returned shape {np.shape(values)} for {self.s.size} frequencies. "

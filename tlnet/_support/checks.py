@@ -1,5 +1,6 @@
 """Turn arguments into clean numbers, or refuse them with the remedy."""
 
+import inspect
 import math
 import operator
 import reprlib
@@ -64,11 +65,12 @@ def brief(value: object) -> str:
         value = value.item()
     if isinstance(value, str | int | float | complex | list | tuple | dict | None):
         return reprlib.repr(value)
-    return f"a {type(value).__name__}"
+    return f"the class {value.__name__}" if isinstance(value, type) else f"a {type(value).__name__}"
 
 
 def numbers(value: object, label: str, rule: Rule = REAL) -> Numeric:
     """A finite Python number, or a read-only copy of an array of them."""
+    refuse_units(value, label)
     try:
         array = np.array(value) if _may_hold_numbers(value) else np.array(None)
     except ValueError:
@@ -94,6 +96,25 @@ def numbers(value: object, label: str, rule: Rule = REAL) -> Numeric:
             raise TlnetValueError(f"{label} cannot be {array.max():g}, {rule.too_high}")
     array.flags.writeable = False
     return array if array.ndim else array.item()
+
+
+def refuse_units(value: object, label: str) -> None:
+    """NumPy would drop the unit of a pint, astropy or unyt quantity, and keep the bare number."""
+    if isinstance(value, list | tuple):
+        for item in value:
+            if type(item) is not float:
+                refuse_units(item, label)
+    elif type(value) is not np.ndarray and hasattr(value, "__array__"):
+        for name in ("units", "unit"):
+            # Looked up statically, as an xarray or a data frame answers to any name that it holds.
+            if (
+                inspect.getattr_static(value, name, None) is not None
+                and (unit := getattr(value, name)) is not None
+            ):
+                raise TlnetTypeError(
+                    f"{label} carries a unit ({unit}). Give a plain number in SI units: convert it and take "
+                    "its magnitude, as in pint's x.m_as('m') or astropy's x.to_value('m')"
+                )
 
 
 def _may_hold_numbers(value: object) -> bool:
@@ -133,6 +154,7 @@ def frequencies(f: Frequencies) -> Array:
 
 def frequency_band(band: object) -> Band:
     """(low, high) in Hz. The upper end may be infinite."""
+    refuse_units(band, "band")
     if not isinstance(band, tuple | list | np.ndarray) or np.shape(band) != (2,):
         raise TlnetTypeError(f"band must be (low, high) in Hz, not {brief(band)}")
     low = scalar(band[0], "the band's lower end", NON_NEGATIVE)

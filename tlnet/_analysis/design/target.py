@@ -19,6 +19,7 @@ from ..._ports.sweep import Context
 from ..._ports.two_port import TwoPort
 from ..._support.checks import POSITIVE, brief, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
+from ..._support.slips import design_frequency
 from ..._support.text import engineering
 
 # Reflections and normalised values this small are rounding.
@@ -36,6 +37,7 @@ class Target:
     @classmethod
     def of(cls, load: Load, at: float, z0: float) -> "Target":
         part, at, z0 = as_load(load, "matching"), scalar(at, "at", POSITIVE), scalar(z0, "z0", POSITIVE)
+        design_frequency(at)
         if part.shape:
             raise TlnetValueError(
                 f"matching takes one load, and this has array parameters of shape {part.shape}"

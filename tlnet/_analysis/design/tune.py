@@ -18,6 +18,7 @@ from ..._support.arrays import (
 )
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
+from ..._support.slips import design_frequency
 from ..._support.text import Printable, table
 from ..search.box import MARGIN, Bounds, Box
 from ..search.builder import Builder, Built, View
@@ -118,6 +119,8 @@ def tune(
         key=lambda point: np.nan_to_num(fine(point[None]).max(), nan=np.inf),
     )
 
+    if top := max(one.band[1] for one in specs):
+        design_frequency(top, "the top of the band")
     values = builder.named(box.values(best))
     checked = builder.scattering(box.values(best[None]), views(_CHECK_REFINEMENT * (points - 1) + 1))
     margins = {one: _margin(one, s[0]) for one, s in zip(specs, checked, strict=True)}

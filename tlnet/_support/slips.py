@@ -1,0 +1,29 @@
+"""Notice a number that is legal, but was most likely meant in another unit."""
+
+import numpy as np
+
+from .arrays import Numeric
+from .checks import POSITIVE, numbers
+from .errors import warn
+from .text import span
+
+_LOWEST_DESIGN_FREQUENCY = 1e3
+_POWER_FREQUENCIES = np.array([50 / 3, 16.7, 25, 50, 60, 400])
+
+
+def remark_on_unit(finding: str, remedy: str) -> None:
+    warn(f"{finding}, which looks like a slip of units. {remedy}")
+
+
+def design_frequency(at: object, label: str = "at", may_be_power: bool = True) -> Numeric:
+    """A positive frequency, with a warning if it looks like a number of MHz or GHz."""
+    f = numbers(at, label, POSITIVE)
+    if np.min(f) < _LOWEST_DESIGN_FREQUENCY:
+        is_power = (
+            np.isclose(np.expand_dims(f, -1), _POWER_FREQUENCIES, rtol=1e-3).any(axis=-1) & may_be_power
+        )
+        if (low := np.asarray(f)[(f < _LOWEST_DESIGN_FREQUENCY) & ~is_power]).size:
+            remark_on_unit(
+                f"{label} is {span(low)}", f"Give Hz: {low[0]:g}e6 for MHz, or {low[0]:g}e9 for GHz"
+            )
+    return f
