@@ -1,5 +1,7 @@
 """scikit-rf networks and files as parts."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -158,3 +160,16 @@ def test_a_falling_trace_is_not_taken_for_a_constant():
     network = random_network(11)
     network.s[:, 0, 1] = network.s[:, 1, 1] = np.linspace(0.3, 0.1, F.size)
     assert tl.check(network).unmeasured == ()
+
+
+@pytest.mark.parametrize("mounting", [tl.Series, tl.Shunt])
+def test_the_advice_for_a_components_two_port_gives_the_component(mounting):
+    capacitor = tl.Capacitor(10e-12, 0.2, 0.4e-9)
+    network = mounting(capacitor).network(F)
+    with pytest.raises(tl.TlnetError, match="takes a one-port") as refusal:
+        tl.Shunt(network)
+    (advised,) = re.findall(r"measured\(network\) \*\* \w+\(\)", str(refusal.value))
+    part = eval(
+        advised, {"network": network} | {name: getattr(tl, name) for name in ("measured", "Open", "Short")}
+    )
+    assert_allclose(part.impedance(F), capacitor.impedance(F))

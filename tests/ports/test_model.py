@@ -81,6 +81,10 @@ def test_array_parameters_are_copied_and_compared_by_value():
         (lambda: tl.cascade([LINE]), TypeError, r"\*parts"),
         (lambda: LINE ** tl.Lossless(), TypeError, r"\.line"),
         (lambda: LINE ** "a.s2p", TypeError, "measured"),
+        (lambda: LINE**tl.Open, TypeError, r"class Open.*Open\("),
+        (lambda: tl.Series(tl.Resistor), TypeError, "brackets"),
+        (lambda: tl.Resistor(20).network(1e9) + tl.Resistor(1), TypeError, r"measured\(network\) \+"),
+        (lambda: LINE.network(1e9) - LINE, TypeError, "arithmetic"),
         (lambda: LINE + LINE, TypeError, r"\*\*"),
         (lambda: LINE.repeated(-1), ValueError, "0 or more"),
         (lambda: LINE.repeated(1.5), TypeError, "whole"),
@@ -100,3 +104,8 @@ def test_bad_input_is_refused_with_the_remedy(build, kind, message):
     with pytest.raises(kind, match=message) as caught:
         build()
     assert isinstance(caught.value, tl.TlnetError)
+
+
+def test_models_may_be_kept_in_an_array():
+    assert all(type(x) is tl.Line for x in np.array([[LINE, LINE]], dtype=object).flat)
+    assert np.array([LINE, LINE]).tolist() == [LINE, LINE]

@@ -65,3 +65,10 @@ def test_a_report_in_a_browser(report, program, tmp_path):
 def test_a_report_of_a_single_point(tmp_path):
     tl.compare(tl.Resistor(60), tl.Resistor(61).network(1e9)).report(tmp_path / "r.html")
     assert "at least 8 frequencies" in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["x.pdf", "x.PNG", "x.docx", "x.s2p", "x.csv"])
+def test_a_report_is_not_written_under_another_formats_name(tmp_path, name):
+    with pytest.raises(tl.TlnetError, match="HTML page"):
+        tl.compare(DEVICE, DEVICE.network([1e9])).report(tmp_path / name)
+    assert not any(tmp_path.iterdir())

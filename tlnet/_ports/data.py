@@ -140,7 +140,9 @@ def as_part(thing: object) -> OnePort | TwoPort:
             )
         kind = MeasuredOnePort if thing.nports == 1 else MeasuredTwoPort
         return kind(data, name=str(thing.name) if thing.name else None)
-    if isinstance(thing, str | os.PathLike):
+    if isinstance(thing, type) and issubclass(thing, Model):
+        remedy = f"Make one, with brackets: {thing.__name__}(...)"
+    elif isinstance(thing, str | os.PathLike):
         remedy = "Load a file with measured(path)"
     elif isinstance(thing, int | float | complex):
         remedy = "Use Resistor(x) or Impedance(x) for a load, and .repeated(n) for copies"
@@ -157,7 +159,19 @@ def as_one_port(thing: object, user: str) -> OnePort:
     part = as_part(thing)
     if not isinstance(part, OnePort):
         raise TlnetTypeError(
-            f"{user} takes a one-port, and {part._label} is a two-port. "
-            "End it in a load, as in line ** Open(), or take one port of a network, as network.s11"
+            f"{user} takes a one-port, and {part._label} is a two-port. {_way_to_one_port(part)}"
         )
     return part
+
+
+def _way_to_one_port(part: TwoPort) -> str:
+    series, shunt = "in series is measured(network) ** Short()", "in shunt is measured(network) ** Open()"
+    if not isinstance(part, MeasuredTwoPort):
+        return "End it in a load, as in line ** Open(), or Series(x) ** Short() for x itself"
+    reflection, transmission = part.data.s[:, 0, 0], part.data.s[:, 1, 0]
+    in_series, in_shunt = np.median([abs(transmission + sign * reflection - 1) for sign in (1, -1)], axis=1)
+    if abs(transmission).max() < 0.01:
+        return "Nothing passes through it, so take one port, as network.s11"
+    if min(in_series, in_shunt) < 0.3 * max(in_series, in_shunt):
+        return f"It looks like a component, and one mounted {series if in_series < in_shunt else shunt}"
+    return f"End it in a load. A component mounted {series}, and one {shunt}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, cast
@@ -48,6 +49,16 @@ class Part(Model, ABC):
             "scikit-rf cannot take a tlnet model, as in network ** model (a ** network ** b starts there). "
             "Write tl.cascade(network, model) or tl.measured(network) ** model, or pass model.network(f)"
         )
+
+    def __array__(self, dtype: object = None, copy: object = None) -> Array:
+        # scikit-rf's `network + model` takes the model for an array, and would fail on its own terms.
+        frame = inspect.currentframe()
+        if frame and frame.f_back and frame.f_back.f_globals.get("__name__", "").startswith("skrf."):
+            raise TlnetTypeError(
+                "scikit-rf cannot take a tlnet model, as in network + model. Write measured(network) + model "
+                "for one-ports in series, or pass model.network(f) for arithmetic on S-parameters"
+            )
+        return np.fromiter([self], object).reshape(())
 
     def __rpow__(self, other: NetworkLike) -> AnyPart:
         return cast(AnyPart, operations.cascade.run(other, self))

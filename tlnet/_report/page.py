@@ -1,14 +1,19 @@
 """One self-contained HTML page for comparisons and fits."""
 
 import base64
+import mimetypes
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 
 from .._analysis.measurement.compare import Comparison, deviation_rows, verdict_of
 from .._analysis.measurement.fit import Fit, value_rows
+from .._support.errors import TlnetValueError
 from .._support.files import PathLike, as_path, write_whole
 from .._support.text import span
 from . import figures
+
+_OTHER_FILES = re.compile(r"\.(docx|xlsx|pptx|od[tsp]|md|ts|s\d+p)", re.IGNORECASE)
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -95,6 +100,14 @@ def _comparison_section(result: Comparison) -> Iterator[str]:
 
 def write_report(path: PathLike, comparisons: Sequence[Comparison], fit: Fit | None = None) -> None:
     target = as_path(path)
+    kind = mimetypes.MimeTypes().guess_type(target.name)[0]
+    if kind not in (None, "text/html", "application/xhtml+xml", "text/plain") or _OTHER_FILES.fullmatch(
+        target.suffix
+    ):
+        raise TlnetValueError(
+            f"a report is an HTML page, so it cannot be called {target.name}. End its name in .html; "
+            "a browser can print that to PDF"
+        )
     names = ", ".join(result.measured.name or "a measurement" for result in comparisons)
     title = f"{'Fit to' if fit else 'Comparison with'} {names}"
     pieces = [_HEAD, _element("title", title), "</head>\n<body>\n", _element("h1", title)]
