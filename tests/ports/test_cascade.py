@@ -39,3 +39,21 @@ def test_ten_thousand_parts_built_in_a_loop():
     assert_allclose(ladder.impedance(1), (1 + 5**0.5) / 2)
     assert pickle.loads(pickle.dumps(chain)) == chain.flipped()
     assert "9976 more parts" in repr(chain)
+
+
+def test_stubs_within_stubs_nest_to_any_depth():
+    nest, admittance = tl.Resistor(100), 0.01
+    for _ in range(600):
+        nest = tl.Shunt(nest) ** tl.Series(tl.Resistor(50)) ** tl.Resistor(50)
+        admittance += 0.01
+    assert_allclose(nest.admittance([0, 1e9]), admittance)
+    assert_allclose(tl.solve(tl.Source(1, 0) ** nest, 1e9).input_current, admittance)
+    assert "too deeply" in str(nest)
+
+
+def test_repeats_nested_too_deeply_are_refused():
+    nest = tl.Attenuator(0)
+    for _ in range(2000):
+        nest = nest.repeated(1)
+    with pytest.raises(tl.TlnetError, match="about 200 deep"):
+        nest.s(1e9)

@@ -31,6 +31,7 @@ from .._support.arrays import (
 )
 from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, brief, numbers
 from .._support.errors import TlnetValueError
+from .._support.memory import require_room
 from .._support.slips import remark_on_unit
 from .._support.text import span
 
@@ -47,6 +48,7 @@ class Waveform(Model, ABC):
     def __call__(self, t: RealLike) -> RealOrArray: ...
     def __call__(self, t: RealLike) -> RealOrArray:
         times = np.asarray(numbers(t, "time"))
+        require_room(self.shape + times.shape, 16, "a result")
         values = np.broadcast_to(self._values(times.ravel()), (*self.shape, times.size))
         return real_result(shaped(values.copy(), self.shape + times.shape))
 

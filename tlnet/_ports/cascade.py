@@ -28,6 +28,7 @@ from .sweep import Sweep
 from .two_port import TwoPort
 
 _MOST_PARTS_SHOWN = 24
+_MOST_RECURSION = 30
 
 
 @operations.join_two_ports.define
@@ -103,7 +104,10 @@ class Repeated(TwoPort):
 
     @property
     def _part_count(self) -> int:
-        return self.cell._part_count
+        cell = self.cell
+        while isinstance(cell, Repeated):
+            cell = cell.cell
+        return cell._part_count
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [power(self.cell._chain(sweep), column(self.n))]
@@ -130,6 +134,17 @@ class Terminated(OnePort):
         return tabulated(kind, *self._state(sweep))
 
     def _state(self, sweep: Sweep) -> tuple[Array, Array]:
+        sweep.depth += 1
+        if sweep.depth == _MOST_RECURSION:
+            # Innermost first, so that each finds those within it done, however deeply they nest.
+            for inner in reversed([x for x in self._walk() if isinstance(x, Terminated)]):
+                sweep.cached(id(inner), inner._input_state)
+        is_deep = sweep.depth >= _MOST_RECURSION
+        state = sweep.cached(id(self), self._input_state) if is_deep else self._input_state(sweep)
+        sweep.depth -= 1
+        return state
+
+    def _input_state(self, sweep: Sweep) -> tuple[Array, Array]:
         voltage, current = self.load._state(sweep)
         stages = [*self.two_port._stages(sweep), Chain(voltage, 0.0, current, 0.0, 0.0, 0.0)]
         total = chain_product(stages, sweep.s, self.shape)

@@ -141,10 +141,16 @@ class Model(Printable):
         )
 
     def __repr__(self) -> str:
-        return self._text(exact=True)
+        return self._printed(exact=True)
 
     def __str__(self) -> str:
-        return self._text(exact=False)
+        return self._printed(exact=False)
+
+    def _printed(self, exact: bool) -> str:
+        try:
+            return self._text(exact)
+        except RecursionError:
+            return f"<{sum(1 for _ in self._walk())} models, nested too deeply to print>"
 
     def _text(self, exact: bool) -> str:
         """The call that builds this model; with units and rounded values unless `exact`."""

@@ -19,6 +19,7 @@ from .._support.checks import (
     refuse_units,
 )
 from .._support.errors import TlnetValueError, warn
+from .._support.memory import require_room
 from .._support.text import engineering, span
 
 Result = TypeVar("Result")
@@ -65,6 +66,8 @@ class Sweep:
         self.f = f
         self.s: Array = (2j * np.pi) * f + damping
         self.context = context
+        # How many stubs within stubs are being evaluated.
+        self.depth = 0
         self._cache: dict[Hashable, Any] = {}
 
     def on_axis(self) -> Array:
@@ -136,9 +139,15 @@ def evaluate(
     flat = points.ravel()
     shared = context or Context()
     full = (*shape, flat.size, *entries)
+    require_room(full, 16, "a result")
     result = np.empty(full, complex)
     for block in blocks(flat.size, shape, parts):
-        values = compute(Sweep(flat[block], shared))
+        try:
+            values = compute(Sweep(flat[block], shared))
+        except RecursionError:
+            raise TlnetValueError(
+                "the model has repeats within repeats more than about 200 deep. Multiply their counts"
+            ) from None
         if entries and values.shape == full:
             result = values
         else:

@@ -34,6 +34,7 @@ from ..._support.checks import (
     scalar,
 )
 from ..._support.errors import TlnetTypeError, TlnetValueError
+from ..._support.memory import require_room
 from ..._support.text import Printable, engineering, parameter_name, span, table
 from ..presenting import present
 from ..search.builder import Build, Builder, parameter_names
@@ -255,6 +256,7 @@ def monte_carlo(
         raise TlnetTypeError(
             f"executor cannot be {brief(executor)}. Give a concurrent.futures executor, or leave it out"
         )
+    require_room((trials, len(names)), 16, "the draws", "Use fewer trials")
     draws = np.empty((trials, len(names)))
     streams = np.random.SeedSequence(None if seed is None else count(seed, "seed", lowest=0)).spawn(
         len(names)

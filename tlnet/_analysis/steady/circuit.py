@@ -24,6 +24,7 @@ from ..._support.arrays import (
 )
 from ..._support.checks import brief, numbers
 from ..._support.errors import TlnetTypeError, TlnetValueError
+from ..._support.memory import require_room
 from ..._support.text import span
 
 _MOST_PARTS = 10**6
@@ -74,6 +75,7 @@ class Circuit:
                     f"{label_of(part)} has a source inside it, which would be left out. "
                     "Put each source in the main chain, or use its Thévenin equivalent there"
                 )
+        require_room((len(parts) + 1, *model.shape), 24, "the positions")
         lengths = [np.broadcast_to(length, model.shape) for length in (0.0, *map(length_of, parts))]
         return cls(parts, model.load, model.shape, np.cumsum(lengths, axis=0))
 

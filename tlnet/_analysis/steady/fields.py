@@ -22,6 +22,7 @@ from ..._parts.taper import Nonuniform
 from ..._ports.sweep import Sweep
 from ..._support.arrays import Array, Numeric, column
 from ..._support.errors import TlnetValueError
+from ..._support.memory import require_room
 from ..._support.text import engineering
 from .circuit import ROUNDING, Circuit
 from .segments import Segment
@@ -49,6 +50,7 @@ class Fields:
     def __init__(self, circuit: Circuit, sweep: Sweep, drives: Mapping[int, Numeric]) -> None:
         self.circuit, self.sweep, self._drives = circuit, sweep, drives
         self.shape = (*circuit.shape, sweep.s.size)
+        require_room((len(circuit.parts) + 1, *self.shape), 100, "the fields")
         floating = self._solve(_LOOP_ROUNDING)
         static = (sweep.s == 0) & np.broadcast_to(floating, self.shape).reshape(-1, sweep.s.size).any(axis=0)
         if static.any():
@@ -149,6 +151,7 @@ class Fields:
         within: Callable[[int, Array], Numeric],
     ) -> Array:
         """A quantity at each position, from its value at a junction or at a depth into a stage."""
+        require_room((*self.shape, z.size), 32, "a result")
         stages, inside = self._locate(z, side)
         places = 2 * stages + inside
         result = np.empty((*self.shape, z.size), complex)

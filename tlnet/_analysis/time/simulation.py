@@ -16,6 +16,7 @@ from ..._parts.waveforms import Waveform
 from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import Array, Numeric
 from ..._support.errors import TlnetValueError, warn
+from ..._support.memory import require_room
 from ..._support.text import engineering, span
 from ..steady.circuit import Circuit
 from ..steady.fields import Fields
@@ -50,6 +51,7 @@ class Simulation:
         duration = max(float(t.max()) - self._onset, 0.0)
         if math.isinf(self._edge):  # Nothing but zeros.
             self._edge = duration or 1.0
+        require_room((*circuit.shape, t.size), 64, "the waveforms")
         self._context = Context(extend=True, resolved=2 / self._edge, tolerance=1e-4)
         Fields(circuit, Sweep(np.array([0.1 / self._edge]), self._context, 1 / self._edge), {0: 1.0})
         duration = max(duration, self._edge)
@@ -172,6 +174,7 @@ class Simulation:
     def along(self, places: Array, side: str, of_current: bool, roughly: bool = False) -> Array:
         """`roughly` gives the 1 % that a picture can show, which is much quicker."""
         grid = self._grid.with_bandwidth(_SURVEY_BANDWIDTH / self._edge) if roughly else self._grid
+        require_room((*self.circuit.shape, self.t.size, places.size), 16, "a result")
         values = np.empty((*self.circuit.shape, self.t.size, places.size))
         size = max(1, MAX_POINTS // (2 * grid.bins * math.prod(self.circuit.shape)))
         for at in range(0, places.size, size):
