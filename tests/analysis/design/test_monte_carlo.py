@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from scipy.stats import norm
 
 import tlnet as tl
 
@@ -114,3 +115,24 @@ def test_yield_is_judged_at_the_bands_edges_whatever_the_grid():
     # |Γ| = x/√(1 + x²) with x = 25·ωC is 0.1 at this capacitance.
     limit = 0.1 / np.sqrt(0.99) / (25 * 2e9 * np.pi)
     assert study.yield_of(tl.Spec((2e8, 1e9), return_loss=20)) == np.mean(study.values["c"] <= limit)
+
+
+def test_a_build_that_has_changed_since_is_refused():
+    studies = []
+    for nominal in (50, 500):
+        studies.append(tl.monte_carlo(lambda x: tl.Resistor(nominal * x), 1e6, {"x": norm(1, 0.01)}, 100))  # noqa: B023
+    spec = tl.Spec((1e6, 1e6), return_loss=20)
+    assert studies[1].yield_of(spec) == 0
+    for question in (lambda x: x.yield_of(spec), lambda x: x.quantile(0.5), lambda x: x.sensitivity()):
+        with pytest.raises(tl.TlnetError, match="loop's variable"):
+            question(studies[0])
+
+
+def test_a_build_that_treats_trials_by_their_company():
+    def build(r):
+        return tl.Resistor(r * 2 if np.any(r > 56) else r)
+
+    study = tl.monte_carlo(build, 1e6, {"r": norm(50, 2)}, 4000, seed=1)
+    r = study.values["r"] * np.where(study.values["r"] > 56, 2, 1)
+    assert r.max() > 100
+    assert_allclose(study.mean, np.mean((r - 50) / (r + 50)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
@@ -39,7 +39,7 @@ from ..._support.text import Printable, engineering, parameter_name, span, table
 from ..presenting import present
 from ..search.builder import Build, Builder, parameter_names
 from .spec import Specs, as_specs, usage_of
-from .trials import Trials
+from .trials import Summary, Trials
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,7 +112,19 @@ class MonteCarlo(Printable):
             squares = squares + chunk_squares + abs(shift) ** 2 * (seen * size / total)
             seen, mean = total, mean + shift * (size / total)
         self._mean = mean.reshape(f.shape + mean.shape[1:])
+        self._fingerprint = trials.fingerprint(f.ravel())
         self._std = np.sqrt(squares / max(seen - 1, 1)).reshape(self.mean.shape)
+
+    def _again(self, f: Array, summarise: Callable[[Array, Array], Summary]) -> Iterator[Summary]:
+        now = self._trials.fingerprint(self._f.ravel())
+        if now.shape != self._fingerprint.shape or not np.allclose(
+            now, self._fingerprint, rtol=1e-9, atol=1e-12
+        ):
+            raise TlnetValueError(
+                "build no longer gives the models that this study was made with: it reads something that has "
+                "changed, such as a loop's variable. Bind that, as in lambda r, z=z: ..., and run it again"
+            )
+        return self._trials.summaries(f, summarise)
 
     @property
     def mean(self) -> ComplexArray:
@@ -148,7 +160,7 @@ class MonteCarlo(Printable):
         for start in range(0, f.size, size):
             group = f[start : start + size]
             magnitudes, filled = np.empty((group.size, *entries, self.trials)), 0
-            for chunk in self._trials.summaries(group, lambda s, draws: np.moveaxis(abs(s), 0, -1)):
+            for chunk in self._again(group, lambda s, draws: np.moveaxis(abs(s), 0, -1)):
                 magnitudes[..., filled : filled + chunk.shape[-1]] = chunk
                 filled += chunk.shape[-1]
             pieces.append(np.quantile(magnitudes, levels.ravel(), axis=-1, overwrite_input=True))
@@ -165,7 +177,7 @@ class MonteCarlo(Printable):
             raise TlnetValueError(f"confidence cannot be {confidence:g}. Give a fraction, such as 0.95")
         f = self._f.ravel()
         if callable(spec):
-            passes = self._trials.summaries(
+            passes = self._again(
                 f, lambda s, draws: sum(bool(np.all(spec(x.reshape(self.mean.shape)))) for x in s)
             )
             return Yield(sum(passes), self.trials, confidence)
@@ -179,9 +191,7 @@ class MonteCarlo(Printable):
                 np.all([(usage_of(one, piece) <= 1).all(axis=-1) for one, piece in pieces], axis=0).sum()
             )
 
-        return Yield(
-            sum(self._trials.summaries(np.concatenate(grids), count_passes)), self.trials, confidence
-        )
+        return Yield(sum(self._again(np.concatenate(grids), count_passes)), self.trials, confidence)
 
     def sensitivity(self) -> dict[str, float]:
         """The share of the variance of S that each parameter explains linearly, largest first.
@@ -195,7 +205,7 @@ class MonteCarlo(Printable):
             standard = (chunk - centre) * scale
             return np.asarray(standard.T @ np.hstack([standard, (s.reshape(len(s), -1) - mean).view(float)]))
 
-        total = np.asarray(sum(self._trials.summaries(self._f.ravel(), products)))
+        total = np.asarray(sum(self._again(self._f.ravel(), products)))
         slopes = np.linalg.lstsq(total[:, : centre.size], total[:, centre.size :], rcond=None)[0]
         shares = quotient((slopes**2).sum(axis=1), (self.std**2).sum(), at_zero=0)
         return dict(sorted(self._trials.builder.named(shares).items(), key=lambda item: -item[1]))

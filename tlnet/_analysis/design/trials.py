@@ -45,6 +45,15 @@ class Trials:
                 raise TlnetTypeError(f"build returns {len(models)} models. Return one")
         self.builder.try_broadcasting(first, [View(f, self.reference)])
 
+    def fingerprint(self, f: Array) -> Array:
+        """S of a few trials, the extreme ones too, to see later whether `build` still gives the same."""
+        rows = [*range(min(len(self.draws), 4)), *self.draws.argmin(axis=0), *self.draws.argmax(axis=0)]
+        sparse = f[:: max(1, f.size // 64)]
+        with quiet():
+            return np.array(
+                [scattering(self.builder.single(self.draws[row])[0], sparse, self.reference) for row in rows]
+            )
+
     def remark_on_extremes(self, f: Array) -> None:
         """Trials run without warnings, so repeat one from those that drew a parameter's extremes."""
         for row in np.union1d(self.draws.argmin(axis=0), self.draws.argmax(axis=0)):
@@ -96,5 +105,5 @@ def _run(
     reference: Any,
     summarise: Callable[[Array, Array], Summary],
 ) -> Summary:
-    (s,) = builder.scattering(draws, [View(f, reference)], _refusal(builder, draws, first))
+    (s,) = builder.scattering(draws, [View(f, reference)], _refusal(builder, draws, first), checked=2)
     return summarise(s, draws)

@@ -22,6 +22,8 @@ Build: TypeAlias = Callable[..., Buildable]
 # Whatever one particular function builds.
 Built = TypeVar("Built", bound=Buildable, default=Any, covariant=True)
 
+_CALLS_PER_CHECK = 8
+
 
 class View(NamedTuple):
     """Where to evaluate one of the models that a function builds."""
@@ -59,6 +61,7 @@ class Builder:
             pass  # Some built-in callables have no signature to check.
         self.build, self.names = build, list(names)
         self.broadcasts = False
+        self._calls = 0
 
     def named(self, values: Array) -> dict[str, float]:
         return dict(zip(self.names, values.tolist(), strict=True))
@@ -82,28 +85,46 @@ class Builder:
                 together = self._together(rows, sparse)
             except Exception:  # Whatever the user's code does with arrays, single values still work.
                 return
-        self.broadcasts = all(
-            np.allclose(x, y, rtol=1e-9, atol=1e-9) for x, y in zip(together, expected, strict=True)
-        )
+        self.broadcasts = _agree(together, expected, 1e-9)
+
+    def _is_as_alone(
+        self, together: Sequence[Array], rows: Array, views: Sequence[View], checked: int
+    ) -> bool:
+        """A test such as `if np.any(r > 56)` treats rows by their company, and only in some companies."""
+        chosen = np.unique(np.linspace(0, len(rows) - 1, checked).astype(int))
+        strides = [max(1, view.f.size // 4) for view in views]
+        sparse = [view._replace(f=view.f[::stride]) for view, stride in zip(views, strides, strict=True)]
+        alone = self._looped(rows[chosen], sparse, lambda row, error: None)
+        # Wider than rounding, as a taper's sections depend on its company.
+        return _agree([s[chosen, ::stride] for s, stride in zip(together, strides, strict=True)], alone, 1e-5)
 
     def scattering(
         self,
         rows: Array,
         views: Sequence[View],
         on_error: Callable[[int, TlnetValueError], None] | None = None,
+        checked: int = 0,
     ) -> list[Array]:
-        """S (rows, F, ports, ports) for each view. Impossible rows go to `on_error` and are NaN."""
+        """S (rows, F, ports, ports) for each view. Impossible rows go to `on_error` and are NaN.
+
+        `checked` rows are built alone as well. Without that, one is now and then, and a failure is for good.
+        """
+        self._calls += 1
         with quiet():
             if self.broadcasts:
                 try:
-                    return self._together(rows, views)
+                    together = self._together(rows, views)
+                    is_due = checked or self._calls % _CALLS_PER_CHECK == 0
+                    if not is_due or self._is_as_alone(together, rows, views, checked or 1):
+                        return together
+                    self.broadcasts = bool(checked)
                 except (ValueError, TypeError):
                     if len(rows) > 8:  # Halving finds a few impossible rows without looping over all.
                         half = len(rows) // 2
                         shifted = on_error and (lambda row, error: on_error(row + half, error))
                         first, second = (
-                            self.scattering(rows[:half], views, on_error),
-                            self.scattering(rows[half:], views, shifted),
+                            self.scattering(rows[:half], views, on_error, checked),
+                            self.scattering(rows[half:], views, shifted, checked),
                         )
                         return [_stacked([*x, *y]) for x, y in zip(first, second, strict=True)]
             return self._looped(rows, views, on_error)
@@ -125,6 +146,10 @@ class Builder:
                 on_error(index, error)
                 results.append([np.full((view.f.size, 1, 1), np.nan + 0j) for view in views])
         return [_stacked(each) for each in zip(*results, strict=True)]
+
+
+def _agree(first: Sequence[Array], second: Sequence[Array], tolerance: float) -> bool:
+    return all(np.allclose(x, y, rtol=1e-9, atol=tolerance) for x, y in zip(first, second, strict=True))
 
 
 def _viewed(models: list[Part], views: Sequence[View]) -> list[Array]:
