@@ -35,7 +35,8 @@ from ..._support.checks import (
 )
 from ..._support.errors import TlnetTypeError, TlnetValueError
 from ..._support.memory import require_room
-from ..._support.text import Printable, engineering, parameter_name, span, table
+from ..._support.results import Result
+from ..._support.text import engineering, parameter_name, span, table
 from ..presenting import present
 from ..search.builder import Build, Builder, parameter_names
 from .spec import Specs, as_specs, usage_of
@@ -97,7 +98,7 @@ def _moments(s: Array, draws: Array) -> tuple[int, Array, Array]:
     return len(s), mean, (squares[::2] + squares[1::2]).reshape(mean.shape)
 
 
-class MonteCarlo(Printable):
+class MonteCarlo(Result):
     """The spread of a model's S-parameters. Made by `monte_carlo`.
 
     Only the drawn values are kept. `quantile`, `yield_of` and `sensitivity` evaluate them again on this

@@ -18,7 +18,8 @@ from ..._support.arrays import (
     quotient,
 )
 from ..._support.errors import TlnetValueError
-from ..._support.text import Printable, engineering, span, table
+from ..._support.results import Result
+from ..._support.text import engineering, span, table
 
 
 @model
@@ -42,7 +43,7 @@ class TabulatedMedium(Medium):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ExtractedLine(Printable):
+class ExtractedLine(Result):
     """A line's properties at each frequency `f`. Made by `extract_line`.
 
     `reliable` is False near the half-wave points, where the measurement says little about Z0, and so

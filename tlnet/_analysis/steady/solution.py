@@ -40,7 +40,8 @@ from ..._support.arrays import (
 )
 from ..._support.checks import COMPLEX, Frequencies, FrequencyList, choice, frequencies
 from ..._support.errors import TlnetValueError, quiet
-from ..._support.text import Printable, engineering, span, table
+from ..._support.results import Result
+from ..._support.text import engineering, span, table
 from .budget import Dissipation, PowerBudget
 from .circuit import Circuit
 from .extrema import Extrema, find_extrema
@@ -73,7 +74,7 @@ def _phasor(source: Generator, sweep: Sweep) -> Numeric:
     return sweep.value(equivalent_of(source).drive, "the source", COMPLEX)
 
 
-class Solution(Printable, Generic[Phasors, Reals]):
+class Solution(Result, Generic[Phasors, Reals]):
     """Peak phasors throughout a circuit. Made by `solve`.
 
     Values at positions have the shape ``parameters + f.shape + z.shape``, with z in metres from the source

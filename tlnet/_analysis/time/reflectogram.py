@@ -16,7 +16,8 @@ from ..._support.arrays import (
 )
 from ..._support.checks import POSITIVE, VELOCITY_FACTOR, scalar
 from ..._support.errors import TlnetValueError
-from ..._support.text import Printable, engineering, span
+from ..._support.results import Result
+from ..._support.text import engineering, span
 from ..presenting import present
 from . import discontinuities, peeling
 from .discontinuities import Discontinuity
@@ -29,7 +30,7 @@ OVERSAMPLING = 16
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reflectogram(Printable):
+class Reflectogram(Result):
     """A reflectometer's trace. Made by `tdr`.
 
     Attributes
@@ -76,7 +77,7 @@ class Reflectogram(Printable):
     def discontinuities(self, velocity_factor: float, threshold: float = 0.02) -> list[Discontinuity]:
         """Everything that reflects more than `threshold`, in order of distance, up to an open or a short."""
         distance, threshold = self.distance(velocity_factor), scalar(threshold, "threshold", POSITIVE)
-        width = max(2, round(self.resolution / (self.time[1] - self.time[0])))
+        width = max(2, round(self.resolution / (np.diff(self.time[:2])[0])))
         if self.mode == "bandpass":
             found = discontinuities.in_envelope(self._plain, width, threshold)
         else:

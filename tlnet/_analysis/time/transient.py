@@ -21,13 +21,14 @@ from ..._support.arrays import (
 )
 from ..._support.checks import choice, numbers
 from ..._support.errors import TlnetValueError
-from ..._support.text import Printable, span, table
+from ..._support.results import Result
+from ..._support.text import span, table
 from ..steady.circuit import Circuit
 from ..steady.solution import SIDES
 from .simulation import Simulation
 
 
-class Transient(Printable, Generic[Reals]):
+class Transient(Result, Generic[Reals]):
     """Waveforms in a circuit. Made by `transient`.
 
     Values have the shape ``parameters + t.shape + z.shape``. Positions and `side` are as in `Solution`.
