@@ -22,3 +22,16 @@ def test_an_unknown_engine_is_refused(monkeypatch):
     monkeypatch.setenv("TLNET_ENGINE", "gpu")
     with pytest.raises(tl.TlnetError, match="numba, numpy"):
         LINE.s(1)
+
+
+def test_a_damaged_cache_is_repaired_once(tmp_path):
+    pytest.importorskip("numba")
+    code = "from tlnet._engine.numba_kernel import multiply; print(sum(multiply.stats.cache_hits.values()))"
+
+    def hits():
+        return int(run_python(code, NUMBA_CACHE_DIR=str(tmp_path)).stdout)
+
+    assert hits() == 0
+    for path in tmp_path.rglob("*.nb[ic]"):
+        path.write_bytes(path.read_bytes()[:100])
+    assert [hits(), hits()] == [0, 1]

@@ -5,6 +5,7 @@ offsets. That is what lets the compiler prove the rows distinct and vectorise ev
 Allocation, min and max are kept out, as each would add tenths of a second to the first compilation.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -38,10 +39,15 @@ def _compiled(function: Function) -> Function:
 
 def _entry_point(function: Function) -> Function:
     signature = "void(i8[::1], f8[:, :, ::1], i8[:, :, ::1], c16[:, ::1], c16[:, :, ::1], f8[::1], i8[::1])"
-    try:
-        return cast(Function, numba.njit(signature, cache=True, **_OPTIONS)(function))
-    except Exception:  # A cache that is unwritable or damaged only costs the time to compile.
-        return cast(Function, numba.njit(signature, **_OPTIONS)(function))
+    for is_damaged in (False, True):
+        with contextlib.suppress(Exception):  # A damaged cache fails in any way that unpickling can.
+            kernel = numba.njit(cache=True, **_OPTIONS)(function)
+            if is_damaged:
+                kernel.recompile()  # With nothing compiled yet, this only empties the cache's index.
+            kernel.compile(signature)
+            kernel.disable_compile()
+            return cast(Function, kernel)
+    return cast(Function, numba.njit(signature, **_OPTIONS)(function))  # The cache is unwritable.
 
 
 @_compiled
