@@ -1,7 +1,10 @@
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import schemdraw.elements
+from matplotlib.colors import to_hex
 from numpy.testing import assert_allclose
-from scipy.stats import uniform
+from scipy.stats import norm, uniform
 
 import tlnet as tl
 
@@ -116,3 +119,34 @@ def test_a_schematic_of_any_model(model, words):
 def test_clear_errors(job, message):
     with pytest.raises(tl.TlnetError, match=message):
         job()
+
+
+def test_a_schematic_shows_in_a_dark_style():
+    with plt.style.context("dark_background"):
+        ax = tl.plot.schematic(PAD)
+    assert ax.lines and {to_hex(line.get_color()) for line in ax.lines} == {"#ffffff"}
+
+
+def test_a_schematic_stays_out_of_the_users_own_drawing():
+    with schemdraw.Drawing(show=False) as drawing:
+        own = schemdraw.elements.Resistor()
+        tl.plot.schematic(PAD)
+    assert drawing.elements == [own]
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda names: tl.plot.s_parameters(PAD, F, names),
+        lambda names: tl.plot.smith(PAD, F, names),
+        lambda names: tl.plot.residuals(tl.compare(PAD, PAD.network(F)), names),
+        lambda names: tl.compare(PAD, PAD.network(F)).plot(parameters=names),
+        lambda names: tl.plot.envelope(
+            tl.monte_carlo(lambda r: tl.Resistor(r), F, {"r": norm(50)}, 9), names
+        ),
+    ],
+)
+def test_a_bad_name_leaves_no_figure_open(draw):
+    with pytest.raises(tl.TlnetError, match="S33"):
+        draw(["S11", "S33"])
+    assert not plt.get_fignums()

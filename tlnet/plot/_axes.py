@@ -31,6 +31,14 @@ def new_axes(ax: Axes | None, size: tuple[float, float] = (7.0, 4.2)) -> Axes:
     return plt.subplots(figsize=size, layout="constrained")[1]
 
 
+def ink(strength: float = 1.0) -> str:
+    """A colour between the style's background and its text, so that it shows in dark styles too."""
+    from matplotlib import colors, rcParams
+
+    paper, text = (np.array(colors.to_rgb(rcParams[name])) for name in ("axes.facecolor", "text.color"))
+    return colors.to_hex(tuple(paper + strength * (text - paper)))
+
+
 def label_axis(axis: Axis, quantity: str, unit: str = "") -> None:
     """Name an axis. Ticks in an SI unit carry it with a prefix."""
     from matplotlib.ticker import EngFormatter, MaxNLocator
@@ -89,7 +97,7 @@ def mark_parts(ax: Axes, circuit: Circuit) -> None:
         0,
         1,
         transform=ax.get_xaxis_transform(),
-        color="0.55",
+        color=ink(0.45),
         lw=0.7,
         linestyles=":",
     )
@@ -98,8 +106,8 @@ def mark_parts(ax: Axes, circuit: Circuit) -> None:
     lumped: dict[float, list[str]] = {}
     style: dict[str, Any] = {
         "fontsize": "small",
-        "bbox": {"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 1},
-        "color": "0.3",
+        "bbox": {"facecolor": ink(0), "alpha": 0.7, "lw": 0, "pad": 1},
+        "color": ink(0.7),
         "xycoords": ax.get_xaxis_transform(),
         "textcoords": "offset points",
     }

@@ -14,7 +14,7 @@ from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
 from .._support.errors import TlnetValueError
-from ._axes import finish, new_axes, plot_family, require
+from ._axes import finish, ink, new_axes, plot_family, require
 from ._traces import Names, Subject, entries, sample
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def comparison(result: Comparison, parameters: Names = None, *, ax: Axes | None 
             _db(predicted),
             lw=1,
             ls="--",
-            color=np.multiply(to_rgb(line.get_color()), 0.4),
+            color=np.multiply(to_rgb(line.get_color()), 0.4) + np.multiply(to_rgb(ink()), 0.6),
             label=f"{name} model",
         )
         lowest = min(lowest, _db(measured).min())
@@ -141,11 +141,11 @@ def comparison(result: Comparison, parameters: Names = None, *, ax: Axes | None 
 def residuals(result: Comparison, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
     """The vector error |S_model − S_measured| of every measured S-parameter, with the tolerance."""
     names = list(require(result, Comparison, "compare").parameters) if parameters is None else parameters
-    ax = new_axes(ax)
-    for name, (measured, predicted) in _compared(result, names):
+    traces, ax = _compared(result, names), new_axes(ax)
+    for name, (measured, predicted) in traces:
         ax.plot(result.measured.f, abs(predicted - measured), lw=1, label=name)
     if result.tolerance is not None:
-        ax.axhline(result.tolerance, color="black", ls="--", lw=1, label="tolerance")
+        ax.axhline(result.tolerance, color=ink(), ls="--", lw=1, label="tolerance")
     ax.set_ylim(bottom=0)
     return finish(ax, _FREQUENCY, ("Vector error", ""))
 
@@ -153,8 +153,9 @@ def residuals(result: Comparison, parameters: Names = None, *, ax: Axes | None =
 def envelope(study: MonteCarlo, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
     """The median |S| of a Monte Carlo study in dB, the middle 90 % of its trials, and their extremes."""
     levels = require(study, MonteCarlo, "monte_carlo").quantile([0, 0.05, 0.5, 0.95, 1])
-    f, ax = np.ravel(study.f), new_axes(ax)
-    for name, values in entries(levels.reshape(5, f.size, *levels.shape[-2:]), parameters, "column"):
+    f = np.ravel(study.f)
+    traces, ax = entries(levels.reshape(5, f.size, *levels.shape[-2:]), parameters, "column"), new_axes(ax)
+    for name, values in traces:
         least, low, median, high, most = _db(values)
         (line,) = ax.plot(f, median, label=f"{name} median")
         ax.fill_between(f, low, high, color=line.get_color(), alpha=0.35, lw=0, label="5 to 95 %")

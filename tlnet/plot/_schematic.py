@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,7 +29,7 @@ from .._ports.one_port import OnePort
 from .._ports.part import Part
 from .._ports.two_port import TwoPort
 from .._support.text import engineering
-from ._axes import literal, new_axes
+from ._axes import ink, literal, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -240,9 +242,26 @@ def _sketch_of(model: Part) -> _Sketch:
 
 def schematic(model: Part | Measurement, *, ax: Axes | None = None) -> Axes:
     """A circuit diagram with the parts' names and values. The middle of a long chain is left out."""
+    part = model if isinstance(model, Part) else measured(model)
+    with _apart_from_open_drawings():
+        return _drawn(_sketch_of(part), ax)
+
+
+@contextmanager
+def _apart_from_open_drawings() -> Iterator[None]:
+    """schemdraw adds each new element to the drawing of any `with` block around it."""
+    from schemdraw import drawing_stack
+
+    was_paused, drawing_stack.pause = drawing_stack.pause, True
+    try:
+        yield
+    finally:
+        drawing_stack.pause = was_paused
+
+
+def _drawn(sketch: _Sketch, ax: Axes | None) -> Axes:
     import schemdraw
 
-    sketch = _sketch_of(model if isinstance(model, Part) else measured(model))
     corners = np.array(sketch.corners)
     left, right, bottom, top = (
         -0.8,
@@ -252,7 +271,7 @@ def schematic(model: Part | Measurement, *, ax: Axes | None = None) -> Axes:
     )
     inches = min(0.45, 15 / (right - left))
     ax = new_axes(ax, (max(inches * (right - left), 2.5), inches * (top - bottom)))
-    drawing = schemdraw.Drawing(canvas=ax, show=False, lw=1.2)
+    drawing = schemdraw.Drawing(canvas=ax, show=False, lw=1.2, color=ink())
     for element in sketch.elements:
         drawing.add(element)
     drawing.draw(show=False)

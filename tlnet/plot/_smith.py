@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .._ports.part import Reference
 from .._support.arrays import Array, quotient
 from .._support.checks import POSITIVE, Frequencies, scalar
 from .._support.text import engineering
-from ._axes import literal, new_axes, require
+from ._axes import ink, literal, new_axes, require
 from ._standing import points_for
 from ._traces import Names, Subject, entries, sample
 
@@ -30,9 +30,9 @@ def _chart(ax: Axes | None) -> Axes:
     if not ax.patches:
         draw_chart(ax=ax, draw_labels=True)
         for patch in ax.patches:
-            patch.set(edgecolor="0.7", linewidth=0.7)
+            patch.set(edgecolor=ink(0.3), linewidth=0.7)
         for text in ax.texts:
-            text.set(fontsize="x-small", color="0.45")
+            text.set(fontsize="x-small", color=ink(0.55))
         ax.set_aspect("equal", adjustable="box")
         ax.set_axis_off()
     return ax
@@ -54,8 +54,8 @@ def smith(
 ) -> Axes:
     """Reflections against frequency, with a dot at the lowest. Call it again with `ax` to overlay."""
     points, s = sample(subject, f, reference)
-    ax = _chart(ax)
-    for name, family in entries(s, parameters, "reflections"):
+    traces, ax = entries(s, parameters, "reflections"), _chart(ax)
+    for name, family in traces:
         title = f"{name} {literal(label or '')}".strip()
         (line,) = ax.plot(
             family[0].real,
@@ -80,9 +80,9 @@ def impedance_path(solution: Solution, *, reference: float = 50, ax: Axes | None
     fields = single_case(require(solution, Solution, "solve"), "impedance_path")
     circuit, reference, ax = fields.circuit, scalar(reference, "reference", POSITIVE), _chart(ax)
 
-    def draw(voltage: Array, current: Array, *style: str, label: str | None) -> None:
+    def draw(voltage: Array, current: Array, *, label: str | None, **style: Any) -> None:
         reflection = power_wave_reflection(voltage, current, reference)
-        ax.plot(reflection.real, reflection.imag, *style, label=label and literal(label))
+        ax.plot(reflection.real, reflection.imag, label=label and literal(label), **style)
 
     labels = circuit.labels if len(circuit.parts) <= _MOST_LEGEND_ENTRIES else [None] * len(circuit.parts)
     for index in range(len(circuit.parts) - 1, 0, -1):
@@ -91,10 +91,10 @@ def impedance_path(solution: Solution, *, reference: float = 50, ax: Axes | None
             draw(*(values[0] for values in fields.direction(z, "load")), label=labels[index])
         else:
             draw(*_lumped_path(fields.at_junction(index + 1), fields.at_junction(index)), label=labels[index])
-    for index, name, style in ((-1, "load", "ks"), (1, "input", "ko")):
+    for index, name, marker in ((-1, "load", "s"), (1, "input", "o")):
         state = fields.direction_at_junction(index)
         impedance = complex(np.round(np.ravel(quotient(*state))[0], 2))
-        draw(*state, style, label=f"{name}: {engineering(impedance, 'Ω')}")
+        draw(*state, marker=marker, ls="", color=ink(), label=f"{name}: {engineering(impedance, 'Ω')}")
     ax.set_title(
         f"{engineering(solution.f, 'Hz')}, chart centred on {engineering(reference, 'Ω')}", fontsize="medium"
     )

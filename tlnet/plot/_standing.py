@@ -9,7 +9,7 @@ import numpy as np
 from .._analysis.steady.fields import Fields
 from .._analysis.steady.solution import Solution, single_case
 from .._support.checks import count
-from ._axes import animate, finish, label_axis, mark_parts, new_axes, positions_along, require
+from ._axes import animate, finish, ink, label_axis, mark_parts, new_axes, positions_along, require
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -45,7 +45,7 @@ def animate_wave(solution: Solution, *, frames: int = 40, ax: Axes | None = None
     fields = single_case(require(solution, Solution, "solve"), "animate_wave")
     z, frames, ax = positions_along(fields.circuit, points_for(fields)), count(frames, "frames"), new_axes(ax)
     waves = {name: np.ravel(getattr(solution, name)(z)) for name in ("forward", "backward", "voltage")}
-    ax.fill_between(z, -abs(waves["voltage"]), abs(waves["voltage"]), color="0.9", label="envelope")
+    ax.fill_between(z, -abs(waves["voltage"]), abs(waves["voltage"]), color=ink(0.1), label="envelope")
     lines = [
         ax.plot(z, wave.real, lw=2 if name == "voltage" else 1, label=name)[0] for name, wave in waves.items()
     ]

@@ -89,7 +89,7 @@ def eye(result: Transient, *, ax: Axes | None = None) -> Axes:
     )
     if bits is None or simulation_of(result).circuit.shape:
         raise TlnetValueError("an eye diagram needs one circuit whose source has Bits for its value")
-    voltage, period, ax = result.load_voltage, bits.period, new_axes(ax)
+    voltage, period = result.load_voltage, bits.period
     # The channel's delay is where the output best follows the pattern.
     even = np.arange(t[0], t[-1], period / 32)
     sent, received = np.diff(bits(even)), np.diff(np.interp(even, t, voltage))
@@ -99,7 +99,7 @@ def eye(result: Transient, *, ax: Axes | None = None) -> Axes:
     centres = centres[(centres - period >= t[0]) & (centres + period <= t[-1])]
     if not centres.size:
         raise TlnetValueError("no whole bit reaches the load within t. Lengthen t or the pattern")
-    offsets = np.linspace(-period, period, 257)
+    offsets, ax = np.linspace(-period, period, 257), new_axes(ax)
     ax.plot(
         offsets,
         np.interp(offsets[:, None] + centres, t, voltage),

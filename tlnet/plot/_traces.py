@@ -1,6 +1,6 @@
 """From a model or a measurement to named S-parameter traces."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -40,7 +40,7 @@ def sample(subject: Subject, f: Frequencies | None, reference: Reference | None)
     return points, s.reshape(-1, *s.shape[-3:])
 
 
-def entries(s: Array, names: Names, default: str) -> Iterator[tuple[str, Array]]:
+def entries(s: Array, names: Names, default: str) -> list[tuple[str, Array]]:
     """The named entries of S. By default the first "column", the "reflections" or the "transmission"."""
     ports = s.shape[-1]
     every = {parameter_name(row, column): (row, column) for column, row in np.ndindex(ports, ports)}
@@ -52,6 +52,7 @@ def entries(s: Array, names: Names, default: str) -> Iterator[tuple[str, Array]]
             "transmission": [(min(1, ports - 1), 0)],
         }[default]
         names = [parameter_name(*index) for index in chosen if known[index]] or ["S11"]
-    for name in [names] if isinstance(names, str) else names:
-        name = choice(name, "the S-parameter", every)
-        yield name, s[(..., *every[name])]
+    spelled = [
+        choice(name, "the S-parameter", every) for name in ([names] if isinstance(names, str) else names)
+    ]
+    return [(name, s[(..., *every[name])]) for name in spelled]
