@@ -26,7 +26,7 @@ def engineering(value: Numeric, unit: str = "", digits: int = 4) -> str:
     exponent = 3 * math.floor(math.log10(abs(rounded)) / 3) if rounded and math.isfinite(rounded) else 0
     if exponent not in PREFIXES or unit in ("", "dB"):
         exponent = 0
-    return f"{rounded / 10.0**exponent:.{digits}g} {PREFIXES[exponent]}{unit}".rstrip()
+    return f"{rounded / 10.0**exponent:.{max(digits, 3)}g} {PREFIXES[exponent]}{unit}".rstrip()
 
 
 def span(values: Numeric, unit: str = "Hz", digits: int = 4) -> str:
