@@ -11,8 +11,8 @@ import scipy
 from ..._support.arrays import Array
 from ..._support.text import engineering
 
-# An impedance that changes by this factor is an open or a short, seen through some loss.
-_TOTAL = 9.0
+# An impedance that rises or falls by these factors is an open or a short. A 600 Ω line is neither.
+_OPEN, _SHORT = 16.0, 9.0
 # Smaller echoes beside a large one cannot be told from its ringing.
 _SIDE_LOBES = 0.025
 
@@ -33,6 +33,14 @@ class Discontinuity(NamedTuple):
         return f"<{self.kind} at {engineering(self.distance, 'm')}, reflection {self.reflection:+.3f}>"
 
 
+class Edge(NamedTuple):
+    """Where it is and how long it takes, in samples, and its signed size."""
+
+    at: int
+    span: int
+    size: float
+
+
 def _peaks(values: Array, threshold: float, width: int) -> list[int]:
     size = abs(values)
     nearby = scipy.ndimage.maximum_filter1d(size, 16 * width + 1)
@@ -47,9 +55,9 @@ def in_envelope(envelope: Array, width: int, threshold: float) -> list[tuple[int
     return [(peak, "reflection", float(envelope[peak])) for peak in _peaks(envelope, threshold, width)]
 
 
-def _edges(level: Array, width: int, threshold: float, origin: int) -> list[tuple[int, int, float]]:
-    """(index, width, signed size) of each edge. Loss slows distant ones, so wider spans are tried too."""
-    edges: list[tuple[int, int, float]] = []
+def _edges(level: Array, width: int, threshold: float, origin: int) -> list[Edge]:
+    """Loss slows distant edges, so wider spans are tried too."""
+    edges: list[Edge] = []
     index, span = np.arange(level.size), width
     while span == width or span < level.size / 16:
         change = level[(index + span // 2).clip(max=level.size - 1)] - level[(index - span // 2).clip(0)]
@@ -58,56 +66,108 @@ def _edges(level: Array, width: int, threshold: float, origin: int) -> list[tupl
         # Between its 10 % and 90 % points an edge shows 0.8 of its size.
         for peak in _peaks(change, 0.8 * threshold, span):
             if all(abs(peak - other) > 3 * span for other in known):
-                edges.append((peak, span, float(change[peak])))
+                edges.append(Edge(peak, span, float(change[peak])))
         span *= 4
     return sorted(edges)
 
 
-def _is_ghost(at: int, span: int, size: float, found: list[tuple[int, str, float]]) -> bool:
-    """Peeling a band-limited trace leaves a little of each multiple echo where it would have been."""
+def _is_ghost(at: int, span: int, size: float, found: list[tuple[int, str, float]], is_lossy: bool) -> bool:
+    """Whether it is what peeling leaves of a multiple echo.
+
+    That is a little on a band-limited trace. Behind a resistor, which peeling takes for a step, it is twice
+    the echo. Through loss, the echoes that make it read far too small.
+    """
     strong = sorted(sorted(found, key=lambda event: -abs(event[2]))[:8])
-    return any(
-        abs(at - (second + third - first)) < 2 * span and abs(size) < abs(r1 * r2 * r3)
-        for index, (first, _, r1) in enumerate(strong)
-        for (second, _, r2), (third, _, r3) in itertools.combinations_with_replacement(strong[index + 1 :], 2)
-    )
+    for index, (first, _, r1) in enumerate(strong):
+        for (second, _, r2), (third, _, r3) in itertools.combinations_with_replacement(
+            strong[index + 1 :], 2
+        ):
+            bounces = max(1, round((at - third) / max(second - first, 1)))
+            is_there = abs(at - third - bounces * (second - first)) < 2 * span + 0.02 * (at - third)
+            # A resistor takes its share of any echo from behind it.
+            may_be_resistor = abs(r2) < 1.05 * (1 - abs(r1)) / (1 + abs(r1))
+            share = (3 if may_be_resistor else 1) * abs(r1 * r2) + 0.7 * is_lossy
+            if is_there and abs(size) < abs(r3) * min(share, 0.8) * min(1, 0.7 ** (bounces - 4)):
+                return True
+    return False
+
+
+def _clusters(edges: list[Edge]) -> list[list[Edge]]:
+    """Edges that follow each other so closely, up and down, that they are one lumped thing."""
+    clusters: list[list[Edge]] = []
+    for edge in edges:
+        near = [x for x in clusters[-1] if edge.at - x.at < 4 * x.span] if clusters else []
+        returns = (
+            bool(near) and edge.at - near[-1].at < 2.2 * near[-1].span and edge.size / near[-1].size < -0.1
+        )
+        rings = (
+            bool(near)
+            and len(clusters[-1]) > 1
+            and abs(edge.size) < 0.7 * max(abs(x.size) for x in clusters[-1])
+        )
+        if returns or rings:
+            clusters[-1].append(edge)
+        else:
+            clusters.append([edge])
+    return clusters
 
 
 def in_profile(profile: Array, width: int, threshold: float, origin: int) -> list[tuple[int, str, float]]:
     """(index, kind, reflection) for a peeled trace whose edges are `width` samples long."""
-    bounded = profile.clip(-0.999, 0.999)
-    impedance = (1 + bounded) / (1 - bounded)
-    edges = [edge for edge in _edges(profile, width, threshold, origin) if edge[0] > origin - 1.5 * width]
+    # Half the logarithm of the impedance, in which a step has one size whatever came before it.
+    level = np.arctanh(profile.clip(-0.9999, 0.9999))
+    edges = _edges(_compressed(profile, level, origin + 4 * width), width, threshold, origin)
+    clusters = _clusters([edge for edge in edges if edge.at > origin - 1.5 * width])
     found: list[tuple[int, str, float]] = []
-    previous, settled, creep = 0, 1.0, 0.0
-    while edges:
-        at, span, size = edges.pop(0)
-        if _is_ghost(at, span, size, found):
+    previous, settled, creep = 0, 0.0, 0.0
+    for index, cluster in enumerate(clusters):
+        first, last = cluster[0], cluster[-1]
+        if _is_ghost(*first, found, creep > 0.03):
             continue
-        before = impedance[max(at - 2 * span, (previous + at) // 2)]
-        creep += max(before - settled, 0)
-        # If the level comes straight back, it is a lumped part.
-        returns = bool(edges) and edges[0][0] - at < 2.2 * span and -edges[0][2] / size > 0.3
-        previous = edges.pop(0)[0] if returns else at
-        following = edges[0][0] if edges else profile.size
-        settled = impedance[min(previous + 2 * span, (previous + following) // 2)]
-        ahead = impedance[at:following]
-        if returns:
-            middle = (at + previous) // 2
-            found.append(
-                (middle, "inductive" if size > 0 else "capacitive", _reflection(impedance[middle], before))
-            )
-        # The line's resistance, which shows as creep on the way out, is all that is left of a short.
-        elif (size > 0 and ahead.max() > min(_TOTAL * before, 4 * _TOTAL)) or (
-            size < 0 and ahead.min() < min(before / _TOTAL + 3 * creep, 0.6 * before)
-        ):
-            return [*found, (at, "open" if size > 0 else "short", float(np.sign(size)))]
-        else:
-            found.append(
-                (at, "higher impedance" if size > 0 else "lower impedance", _reflection(settled, before))
-            )
+        following = clusters[index + 1][0] if index + 1 < len(clusters) else Edge(level.size, 0, 0)
+        before = level[max(first.at - 2 * first.span, (previous + first.at) // 2)]
+        creep += max(np.exp(2 * before) - np.exp(2 * settled), 0)
+        previous, gap = last.at, following.at - last.at
+        settled = level[last.at + min(5 * last.span // 2, gap // 2)]
+        # A lossy line's end takes long to show in full, and nothing follows it.
+        ahead = level[last.at : following.at - min(2 * following.span, gap // 2) + 1]
+        if not following.span and ahead.size > 2 * last.span:
+            ahead = np.append(ahead, _final(ahead))
+        main = max(cluster, key=lambda edge: edge.size * np.sign(settled - before))
+        kind = _total(np.exp(2 * before), np.exp(2 * ahead), settled - before, creep)
+        # Peeling may overstate an open-wire line, but nothing is seen behind a true open.
+        is_seen_through = abs(following.size) > 0.1 and 0 < ahead.max() < np.log(1.5 * _OPEN) / 2
+        if kind == "short" or (kind and not is_seen_through):
+            return [*found, (main.at, kind, 1.0 if kind == "open" else -1.0)]
+        within = level[first.at : last.at + 1]
+        excess = within - within.clip(min(before, settled), max(before, settled))
+        peak = int(abs(excess).argmax())
+        spot, step = float(np.tanh(excess[peak])), float(np.tanh(settled - before))
+        events = [
+            (first.at + peak, "inductive" if spot > 0 else "capacitive", spot),
+            (main.at, "higher impedance" if step > 0 else "lower impedance", step),
+        ]
+        # A large spot leaves a little of its tail in the level after it.
+        found += sorted(x for x in events if abs(x[2]) >= max(threshold, 0.3 * abs(spot)))
     return found
 
 
-def _reflection(impedance: float, reference: float) -> float:
-    return float((impedance - reference) / (impedance + reference))
+def _compressed(profile: Array, level: Array, start: int) -> Array:
+    """The reflection against the first line's own impedance, beside which an open's noise is small."""
+    return np.asarray(np.tanh(level - level[min(start, level.size - 1)] * (abs(profile[:start]).max() < 0.9)))
+
+
+def _final(level: Array) -> float:
+    """Where an edge is heading whose tail, as skin effect's does, falls as 1/√t."""
+    early, late = np.tanh(level[[level.size // 4, -1]])
+    return float(np.arctanh(np.clip(2 * late - early, -0.9999, 0.9999)))
+
+
+def _total(before: float, ahead: Array, change: float, creep: float) -> str:
+    """Whether the impedance ahead, over the reference, is that of an open or of a short."""
+    if change > 0 and ahead.max() > max(_OPEN / (1 + min(creep, 1)), 3 * before):
+        return "open"
+    # The line's resistance, which shows as creep on the way out, is all that is left of a short.
+    return (
+        "short" if change < 0 and ahead.min() < min(min(before, 1) / _SHORT + 3 * creep, 0.6 * before) else ""
+    )

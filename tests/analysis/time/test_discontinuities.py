@@ -1,0 +1,54 @@
+"""What the list of discontinuities calls things."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tlnet as tl
+
+AIR = tl.Lossless()
+COIL, PAD = tl.Series(tl.Inductor(0.4e-9)), tl.Shunt(tl.Capacitor(0.6e-12))
+
+
+@pytest.mark.parametrize(
+    ("lump", "kind"),
+    [
+        (COIL**PAD, "capacitive"),
+        (PAD**COIL, "capacitive"),
+        (COIL**PAD**COIL, "capacitive"),
+        (PAD ** tl.Series(tl.Inductor(3e-9)) ** PAD, "inductive"),
+    ],
+)
+def test_a_lump_after_which_the_trace_returns_is_one_spot(lump, kind):
+    trace = tl.tdr(AIR.line(0.05) ** lump ** AIR.line(0.1), 30e-12)
+    (found,) = trace.discontinuities(1)
+    assert found.kind == kind
+    assert_allclose(found.distance, 0.05, atol=0.01)
+    assert 0.2 < abs(found.reflection) < 0.35
+
+
+@pytest.mark.parametrize("sampled", [False])
+@pytest.mark.parametrize(("end", "kind"), [(tl.Open(), "open"), (tl.Short(), "short")])
+@pytest.mark.parametrize("z0", [300, 450, 600])
+def test_open_wire_line_is_a_step_and_not_an_open(z0, end, kind, sampled):
+    cable = tl.cable(f"{z0}-ohm")
+    model = cable.line(20) ** end
+    trace = tl.tdr(model.network(np.linspace(5e4, 1e8, 401)) if sampled else model)
+    step, last = trace.discontinuities(cable.velocity_factor)
+    assert (step.kind, last.kind) == ("higher impedance", kind)
+    assert_allclose([step.reflection, last.distance], [(z0 - 50) / (z0 + 50), 20], rtol=0.02)
+
+
+def test_echoes_between_a_resistor_and_the_end_are_not_listed():
+    model = AIR.line(4.8) ** tl.Series(tl.Resistor(26)) ** AIR.line(1) ** tl.Short()
+    found = tl.tdr(model.network(np.arange(1, 1001) * 1e6)).discontinuities(1)
+    assert_allclose([x.distance for x in found], [4.8, 5.8], atol=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::tlnet.TlnetWarning")
+def test_nothing_below_the_threshold_is_listed(measurements):
+    networks = [tl.read_touchstone(path) for path in measurements.glob("*.s[12]p")]
+    traces = [tl.tdr(network) for network in networks if len(network) >= 8]
+    for threshold in (0.005, 0.02, 0.1):
+        sizes = [abs(x.reflection) for trace in traces for x in trace.discontinuities(1, threshold)]
+        assert len(sizes) > 10 and min(sizes) >= threshold
