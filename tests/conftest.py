@@ -10,6 +10,9 @@ import pytest
 
 import tlnet as tl
 
+# Workers inherit this. With a thread for each core in each of them, small matrices take ten times as long.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="module", params=["numba", "numpy"])
 def both_engines(request):

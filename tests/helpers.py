@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import scipy
 from numpy.testing import assert_allclose
 from skrf.network import Network, z2s
 
@@ -55,3 +56,22 @@ def lopsided():
         ** tl.Series(tl.Inductor(5e-9))
         ** tl.Shunt(tl.Resistor(120))
     )
+
+
+def true_step(model, top, period, t):
+    """The windowed reflection of a step, by the midpoint rule on a sweep 32 times as fine as the data."""
+    count = round(32 * period * top)
+    f = (np.arange(count) + 0.5) * (top / count)
+    window = scipy.special.i0(6 * np.sqrt(1 - (f / top) ** 2)) / scipy.special.i0(6)
+    integrand = model.network(f).s[:, 0, 0] * window / (1j * np.pi * (np.arange(count) + 0.5))
+    start, step = t[0] - 10 / top, (t[-1] - t[0] + 10 / top) / (t.size - 1)
+    times = start + step * np.arange(t.size)
+    turn = np.exp(2j * np.pi * top / count * step)
+    sums = scipy.signal.czt(integrand * np.exp(2j * np.pi * (f - f[0]) * start), t.size, turn)
+    values = (sums * np.exp(2j * np.pi * f[0] * times)).real
+    return np.interp(t, times, values - values[0])
+
+
+def noisy(network, rms=3e-4, seed=0):
+    network.s += np.random.default_rng(seed).normal(0, rms, (*network.s.shape, 2)).view(complex)[..., 0]
+    return network

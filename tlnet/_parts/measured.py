@@ -32,8 +32,8 @@ def as_network(measurement: object) -> Network:
 def measured(path_or_network: Measurement, *, name: str | None = None) -> AnyPart:
     """A Touchstone file or a `skrf.Network` as a `OnePort` or a `TwoPort`.
 
-    It may have any reference and wave definition, and need not be reciprocal. Between its points each
-    S-parameter is interpolated by a cubic spline with its delay taken out. Outside its band it refuses.
+    It may have any reference and wave definition, and need not be reciprocal. Between its points it is
+    right to about 0.01, or warns. Outside its band it refuses.
     """
     part = as_part(as_network(path_or_network))
     return cast(AnyPart, part if name is None else dataclasses.replace(part, name=name))

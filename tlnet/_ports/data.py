@@ -1,13 +1,15 @@
 """Sampled S-parameters as a part."""
 
 import dataclasses
+import math
 import os
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from skrf.network import Network
 
-from .._engine.resampling import Trace, matching_points
 from .._engine.stages import Element, Stage, tabulated
 from .._engine.waves import renormalize, s_to_chain
 from .._support.arrays import Array
@@ -16,19 +18,30 @@ from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering, span
 from .model import Model, model
 from .one_port import OnePort
-from .sweep import Sweep, evaluate
+from .samples import Samples
+from .sweep import Context, Sweep, evaluate
 from .two_port import TwoPort
 from .unmeasured import measured_entries
 
 
-def network_arrays(network: Network) -> tuple[Array, Array, Array]:
-    """Copies of a network's f, S and references: finite, and in order of frequency."""
+def network_arrays(network: Network, room: Array | None = None) -> tuple[Array, Array, Array]:
+    """Copies of a network's f and S, and its references: finite, and in order of frequency.
+
+    `room`, of the shape (ports, ports, F), takes the copy of S.
+    """
     label = f"network {network.name!r}" if network.name else "the network"
     f = np.array(network.f, float)
     if not f.size or len(network.s) != f.size:
         raise TlnetValueError(f"{label} has no frequencies, or not one for each point. Give it f and s")
+    # Each trace lies in one piece in memory, as all later work goes trace by trace.
+    s = (np.empty(network.s.shape[::-1], complex) if room is None else room).transpose(2, 0, 1)
+    s[...] = network.s
+    z0 = np.asarray(network.z0, complex)
+    with np.errstate(all="ignore"):
+        if f[0] >= 0 and (f[1:] > f[:-1]).all() and np.isfinite(f[-1] + s.sum() + z0.sum()):
+            return f, s, z0
     order = np.argsort(f, kind="stable")
-    f, s, z0 = f[order], np.asarray(network.s, complex)[order], np.asarray(network.z0, complex)[order]
+    f, s, z0 = f[order], s[order], z0[order]
     finite = np.isfinite(f) & np.isfinite(s).all(axis=(1, 2)) & np.isfinite(z0).all(axis=1)
     for fault, where in (
         ("a value that is not finite", f[~finite]),
@@ -42,7 +55,7 @@ def network_arrays(network: Network) -> tuple[Array, Array, Array]:
 
 def is_plain_reference(z0: Array) -> bool:
     """Whether references are real, positive and the same at every frequency."""
-    return bool((z0 == z0[0].real).all() and (z0.real > 0).all())
+    return bool((z0[0].real > 0).all() and not z0[0].imag.any() and (z0[1:] == z0[:-1]).all())
 
 
 @model
@@ -54,46 +67,28 @@ class Data(Model):
     reference: Array
 
     @classmethod
-    def of(cls, network: Network) -> "Data":
-        f, s, z0 = network_arrays(network)
+    def of(cls, network: Network, room: Array | None = None) -> "Data":
+        f, s, z0 = network_arrays(network, room)
+        if is_plain_reference(z0):
+            return cls(f, s, z0[0].real.copy())
         # Staying near the network's own reference keeps the ripple low that interpolation has to follow.
-        reference = z0[0].real if is_plain_reference(z0) else np.median(abs(z0), axis=0)
+        reference = np.median(abs(z0), axis=0)
         return cls(f, renormalize(s, z0, reference, network.s_def), reference)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({name: value for name, value in state.items() if name != "traces"})
+
     @cached_property
-    def traces(self) -> list[Trace]:
-        """Every S-parameter, row by row."""
-        return [Trace(self.f, values) for values in self.s.reshape(self.f.size, -1).T]
+    def samples(self) -> Samples:
+        entries = np.ascontiguousarray(self.s.transpose(1, 2, 0))
+        entries.flags.writeable = False
+        return Samples(self.f, entries)
 
-    def at(self, sweep: Sweep, name: str | None) -> Array:
-        label = f"the data of {name!r}" if name else "the measured data"
-        nearest, matched = matching_points(self.f, sweep.on_axis())
-        sweep.require_band((self.f[0], self.f[-1]), label, excused=matched)
-        s: Array = self.s[nearest]
-        if not matched.all():
-            f = sweep.f[~matched]
-            s[~matched] = np.stack([trace(f) for trace in self.traces], axis=-1).reshape(-1, *s.shape[1:])
-            if self._is_too_coarse(f[(f > self.f[0]) & (f < self.f[-1])]):
-                remark = (
-                    f"{label} is too coarse to tell what lies between its points (steps of "
-                    f"{span(np.diff(self.f))}). Use its own frequencies, or measure with a finer step"
-                )
-                sweep.context.remarks[remark] = None
-        return s
+    def resampled(self, f: Array, name: str | None, context: Context | None = None) -> Array:
+        def compute(sweep: Sweep) -> Array:
+            return np.moveaxis(self.samples.at(sweep, name), -1, 0).copy()
 
-    def resampled(self, f: Array, name: str | None) -> Array:
-        return np.asarray(evaluate(lambda sweep: self.at(sweep, name), f, (), entries=self.s.shape[1:]))
-
-    def _is_too_coarse(self, f: Array) -> bool:
-        ports = self.s.shape[-1]
-        for index, trace in enumerate(self.traces if f.size else []):
-            # A two-port's echo takes twice its delay, so only roughness counts against it.
-            is_echo = ports > 1 and index % (ports + 1) == 0
-            if trace.is_rough_at(f) or trace.hides_whole_turns:
-                return True
-            if not is_echo and trace.turns_per_step > 0.4:
-                return True
-        return False
+        return np.asarray(evaluate(compute, f, (), entries=self.s.shape[1:], context=context))
 
     def _text(self, exact: bool) -> str:
         return f"<{self.f.size} points, {span(self.f)}>"
@@ -104,7 +99,7 @@ class MeasuredOnePort(OnePort):
     data: Data
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
-        reflection = self.data.at(sweep, self.name)[:, 0, 0]
+        reflection = self.data.samples.at(sweep, self.name)[0, 0]
         return tabulated(kind, 1 + reflection, (1 - reflection) / self.data.reference[0])
 
 
@@ -113,19 +108,26 @@ class MeasuredTwoPort(TwoPort):
     data: Data
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
-        return [s_to_chain(self.data.at(sweep, self.name), self.data.reference.tolist())]
+        return [
+            s_to_chain(
+                np.moveaxis(self.data.samples.at(sweep, self.name), -1, 0), self.data.reference.tolist()
+            )
+        ]
+
+    def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
+        return [self.data.samples.at(sweep, self.name)] if self.data.reference.tolist() == reference else None
 
     def flipped(self) -> TwoPort:
         data = self.data
         return dataclasses.replace(self, data=Data(data.f, data.s[:, ::-1, ::-1], data.reference[::-1]))
 
 
-def as_part(thing: object) -> OnePort | TwoPort:
+def as_part(thing: object, room: Array | None = None) -> OnePort | TwoPort:
     """A part as it is, or a `skrf.Network` as a part."""
     if isinstance(thing, OnePort | TwoPort):
         return thing
     if isinstance(thing, Network):
-        data = Data.of(thing)
+        data = Data.of(thing, room)
         if thing.nports > 2:
             raise TlnetValueError(
                 f"a part has one or two ports, and this network has {thing.nports}. "
@@ -153,6 +155,16 @@ def as_part(thing: object) -> OnePort | TwoPort:
     else:
         remedy = "Give a one-port, a two-port or a skrf.Network"
     raise TlnetTypeError(f"{brief(thing)} is not a part. {remedy}")
+
+
+def as_parts(things: Sequence[object]) -> list[OnePort | TwoPort]:
+    """The networks share one allocation, as getting fresh memory for each takes as long as cascading them."""
+    shapes = [thing.s.shape[::-1] if isinstance(thing, Network) and len(thing) else (0,) for thing in things]
+    ends = np.cumsum([math.prod(shape) for shape in shapes])
+    rooms = np.split(np.empty(ends[-1], complex), ends[:-1])
+    return [
+        as_part(thing, room.reshape(shape)) for thing, room, shape in zip(things, rooms, shapes, strict=True)
+    ]
 
 
 def as_one_port(thing: object, user: str) -> OnePort:

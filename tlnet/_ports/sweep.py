@@ -34,18 +34,22 @@ class Context:
 
     # Whether data may be extended beyond its band.
     extend: bool = False
+    # Whether a frequency that differs from a point of data only by rounding is taken for it.
+    snaps: bool = True
     # Frequencies above this carry too little signal to be worth refining a taper for.
     resolved: float = math.inf
     # Set where no more accuracy than this is of use, as in a transient.
     tolerance: float = 0.0
     axis_only: bool = False
     limit: tuple[float, str] = (math.inf, "")
-    bands: dict[str, Band] = field(default_factory=dict)
-    remarks: dict[str, None] = field(default_factory=dict)
+    bands: dict[Band, str] = field(default_factory=dict)
+    # The `Samples` of all data that was used, and their labels.
+    sampled: dict[Any, str] = field(default_factory=dict)
+    remarks: dict[Hashable, str] = field(default_factory=dict)
     memory: dict[Hashable, Any] = field(default_factory=dict)
 
     def report(self, highest: float) -> None:
-        for remark in self.remarks:
+        for remark in self.remarks.values():
             warn(remark)
         limit, reason = self.limit
         if highest > limit:
@@ -107,7 +111,7 @@ class Sweep:
 
     def require_band(self, band: Band, label: str, excused: Numeric = False) -> None:
         """Refuse frequencies outside the band of some data, unless it may be extended."""
-        self.context.bands[label] = band
+        self.context.bands[band] = label
         outside = ~(in_band(self.f, band) | excused)
         if outside.any() and not self.context.extend:
             raise TlnetValueError(

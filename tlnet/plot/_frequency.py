@@ -9,7 +9,7 @@ import numpy as np
 
 from .._analysis.design.monte_carlo import MonteCarlo
 from .._analysis.measurement.compare import Comparison
-from .._engine.resampling import unwrapped_phase
+from .._engine.resampling.delays import unwrapped_phase
 from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies

@@ -27,7 +27,7 @@ def test_a_lump_after_which_the_trace_returns_is_one_spot(lump, kind):
     assert 0.2 < abs(found.reflection) < 0.35
 
 
-@pytest.mark.parametrize("sampled", [False])
+@pytest.mark.parametrize("sampled", [False, True])
 @pytest.mark.parametrize(("end", "kind"), [(tl.Open(), "open"), (tl.Short(), "short")])
 @pytest.mark.parametrize("z0", [300, 450, 600])
 def test_open_wire_line_is_a_step_and_not_an_open(z0, end, kind, sampled):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from skrf.network import Network
 
-from ..._engine.resampling import estimate_delay, turn
+from ..._engine.resampling.delays import estimate_delay, turn
 from ..._parts.measured import Measurement, as_network
 from ..._ports.data import network_arrays
 from ..._ports.part import Part

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._engine.resampling import matching_points, unwrapped_phase
+from ..._engine.resampling.axis import Axis
+from ..._engine.resampling.delays import unwrapped_phase
 from ..._engine.waves import matrices, renormalize, s_to_chain
 from ..._media.medium import LIGHT_SPEED
 from ..._parts.measured import Measurement
@@ -102,9 +103,7 @@ def _on_one_grid(readings: list[Reading]) -> tuple[Array, list[Array]]:
     first = readings[0].data
     kept = first.f > 0
     for reading in readings[1:]:
-        kept &= matching_points(reading.f, first.f)[1] | (
-            (first.f > reading.f[0]) & (first.f < reading.f[-1])
-        )
+        kept &= Axis(reading.f).matching(first.f)[1] | ((first.f > reading.f[0]) & (first.f < reading.f[-1]))
     if not kept.any():
         raise TlnetValueError("the measurements share no frequency above 0 Hz. Measure them over one band")
     f, data = first.f[kept], []

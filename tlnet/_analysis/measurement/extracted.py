@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._engine.resampling import matching_points
+from ..._engine.resampling.axis import Axis
 from ..._media.medium import DB_PER_NEPER, LIGHT_SPEED, LineConstants, Medium
 from ..._ports.model import model
 from ..._ports.sweep import Sweep
@@ -32,7 +32,7 @@ class TabulatedMedium(Medium):
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
         f, known = sweep.on_axis(), self.f
-        sweep.require_band((known[0], known[-1]), "the extracted line", excused=matching_points(known, f)[1])
+        sweep.require_band((known[0], known[-1]), "the extracted line", excused=Axis(known).matching(f)[1])
         loss = np.interp(f, known, self.gamma.real) * np.sqrt(np.minimum(f / known[0], 1))
         gamma = loss + 1j * f * np.interp(f, known, self.gamma.imag / known)
         z0 = np.interp(f, known, self.z0)

@@ -48,6 +48,8 @@ class Reflectogram(Result):
     resolution: float
     alias_free_range: float
     peeled: bool
+    # At even times from 0 to the last.
+    _doubt: Array | None = None
 
     @cached_property
     def _profile(self) -> RealArray:
@@ -57,6 +59,12 @@ class Reflectogram(Result):
     def reflection(self) -> RealArray:
         """The reflected step, or in band-pass mode the magnitude of the reflected impulse."""
         return self._profile if self.peeled else self._plain
+
+    @property
+    def uncertainty(self) -> RealArray:
+        """How far `reflection` may be off at each time, from what the sweep leaves open. Zero for a model."""
+        doubt = np.zeros(2) if self._doubt is None else self._doubt
+        return np.interp(self.time, np.linspace(0, self.time[-1], doubt.size), doubt)
 
     @property
     def impedance(self) -> RealArray:

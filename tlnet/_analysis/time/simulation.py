@@ -12,6 +12,8 @@ from ..._contract import (
     timing_of,
     values_of,
 )
+from ..._engine.resampling.response import Response
+from ..._engine.resampling.step_doubt import TRUSTED_ECHO, TRUSTED_LEVEL, Shape, echo_weights, level_doubt
 from ..._parts.waveforms import Waveform
 from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import Array, Numeric
@@ -127,9 +129,9 @@ class Simulation:
 
     def _remark_on_bands(self) -> None:
         limit, reason = self._context.limit
-        bands = {f"the band of {label}": band for label, band in self._context.bands.items()}
+        bands = [(f"the band of {label}", band) for band, label in self._context.bands.items()]
         if reason:
-            bands[f"the range below {reason}"] = (0.0, limit)
+            bands.append((f"the range below {reason}", (0.0, limit)))
         if not bands:
             return
         grid = self._survey(4 * SHORTEST_WINDOW, is_damped=True)
@@ -137,7 +139,7 @@ class Simulation:
             abs(grid.spectrum(waveform)).reshape(-1, grid.bins) for waveform in self.waveforms.values()
         )
         energy = sum((spectrum**2).sum(axis=0) for spectrum in spectra) * grid.f**2
-        for label, (low, high) in bands.items():
+        for label, (low, high) in bands:
             stray = energy[(grid.f < low) | (grid.f > high)].sum()
             if stray > _STRAY_ENERGY * energy.sum():
                 warn(
@@ -145,8 +147,36 @@ class Simulation:
                     f"{span([low, high])}, where the response is a guess. "
                     "Use wider data, or a waveform within it"
                 )
-        for remark in self._context.remarks:
-            warn(remark)
+                return
+        if energy.any():
+            edges = np.sqrt(energy[1:] * (1 + (grid.damping / (2 * np.pi * grid.f[1:])) ** 2))
+            for samples, label in self._context.sampled.items():
+                self._remark_on_data(
+                    label, samples.response, lambda f: np.interp(f, grid.f[1:], edges / edges.max())
+                )
+
+    def _remark_on_data(self, label: str, response: Response, shape: Shape) -> None:
+        axis, end = response.axis, self._span[1] - self._onset
+        if not axis.steps.size:
+            return
+        step = engineering(axis.steps.max() / 4, "Hz", 2)
+        if response.wrapped @ echo_weights(axis, shape) > TRUSTED_ECHO:
+            warn(
+                f"{label} is too coarse: an echo seems to lie near or beyond its alias-free range, and may "
+                f"come at the wrong time. Measure in steps of {step} or less"
+            )
+        elif (doubt := max(level_doubt(trace, shape, end)[-1] for trace in response.traces)) > TRUSTED_LEVEL:
+            is_high = axis.f[0] > 1.5 * axis.steps.max()
+            cause = f"starts at {engineering(axis.f[0], 'Hz', 3)}, too high" if is_high else "is too coarse"
+            remedy = (
+                f"from {engineering(0.2 / end, 'Hz', 2)} or lower"
+                if is_high
+                else f"in steps of {step} or less"
+            )
+            warn(
+                f"{label} {cause} to fix levels over {engineering(end, 's', 3)}, which may be off by "
+                f"{min(doubt, 2):.0%} of the drive. Measure {remedy}"
+            )
 
     def _remark_on_causality(self, early: Array) -> None:
         # Relative to the drive as well, for a response that is nothing but rounding.

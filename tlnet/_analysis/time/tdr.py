@@ -10,7 +10,7 @@ from .reflectogram import Reflectogram
 from .tdr_data import of_data
 from .tdr_model import of_model
 from .tdr_trace import Request
-from .windows import Window, WindowName
+from .windows import WindowName, window_named
 
 
 def tdr(
@@ -55,7 +55,7 @@ def tdr(
     )
     mode = choice(mode, "mode", ("auto", "lowpass", "bandpass"))
     request = Request(
-        rise_time, duration, reference, count(port, "port") - 1, Window(window), mode, bool(peel)
+        rise_time, duration, reference, count(port, "port") - 1, window_named(window), mode, bool(peel)
     )
     subject = model_or_measurement
     if isinstance(subject, MeasuredOnePort | MeasuredTwoPort):

@@ -3,18 +3,22 @@
 import numpy as np
 import scipy
 
-from ..._engine.resampling import Trace
+from ..._engine.resampling.response import Response, far_echo
+from ..._engine.resampling.step_doubt import TRUSTED_ECHO, TRUSTED_LEVEL, echo_weights, level_doubt
+from ..._engine.resampling.trace import MOST_NOISE, Trace
 from ..._engine.waves import renormalize
 from ..._ports.data import Data
-from ..._support.arrays import Array, rms
+from ..._support.arrays import Array
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError, warn
 from ..._support.text import engineering
 from .reflectogram import OVERSAMPLING, Reflectogram
-from .tdr_trace import Request, finished, require_size, step_response
+from .tdr_levels import settled_step, unwrapped_step
+from .tdr_trace import Request, Sampled, finished, require_size
 
 # A sweep that starts above this share of its top is too far from 0 Hz to be extended there.
 _BANDPASS_FROM = 0.15
+_QUIET = 1e-3
 
 
 def of_data(data: Data, request: Request) -> Reflectogram:
@@ -24,28 +28,51 @@ def of_data(data: Data, request: Request) -> Reflectogram:
         raise TlnetValueError(
             f"TDR needs at least 8 frequencies, and the data has {f.size}. Measure more points"
         )
-    reference = request.reference or float(data.reference[port])
-    s = renormalize(data.s, data.reference, np.where(np.arange(ports) == port, reference, data.reference))
-    echo = Trace(f, s[:, port, port])
+    reference, s = request.reference or float(data.reference[port]), data.samples.entries
+    if reference != data.reference[port]:
+        references = np.where(np.arange(ports) == port, reference, data.reference)
+        s = np.moveaxis(renormalize(data.s, data.reference, references), 0, -1)
+    response = Response(data.samples.axis, s[None, None, port, port])
+    (echo,) = response.traces
     is_bandpass = request.mode == "bandpass" or (request.mode == "auto" and f[0] > _BANDPASS_FROM * f[-1])
-    time, trace, resolution, period, grid = (_bandpass if is_bandpass else _lowpass)(echo, request)
-    others = [Trace(f, s[:, other, port]) for other in range(ports) if other != port]
-    _remark_on_aliases(echo, others, time, trace, period, resolution, is_bandpass)
-    between = grid[(grid > f[0]) & (grid < f[-1])]
-    if between.size and echo.is_rough_at(between):
-        warn(
-            "the sweep is too coarse to resample for its later echoes, which may read low. "
-            "Measure with a finer step"
+    sampled, weights = (_bandpass if is_bandpass else _lowpass)(response, request)
+    late = echo.late
+    for other in set(range(ports)) - {port}:
+        late = np.maximum(
+            late, far_echo(Trace(data.samples.axis, s[other, port], s[port, other]), echo.values)
         )
-    if not is_bandpass and f[0] * period > 2 and f[0] * echo.delay > 0.25 and rms(s[:, port, port]) > 0.02:
+    result = finished(sampled, reference, "bandpass" if is_bandpass else "lowpass", request)
+    _remark_on(result, sampled.doubt, float(late @ weights), f, echo.noise)
+    return result
+
+
+def _remark_on(result: Reflectogram, doubt: Array, late: float, f: Array, noise: float) -> None:
+    period = result.alias_free_range
+    is_high = f[0] * period > 1.5 and result.mode == "lowpass"
+    # Plain noise shows in the trace itself, and enters the doubt at some thirty times its rms. On fewer
+    # points, or above the most that is believed, it may be many echoes.
+    is_plain = f.size > 1000 and noise < MOST_NOISE and not is_high
+    trusted = TRUSTED_LEVEL + is_plain * 35 * max(noise - _QUIET, 0)
+    if late > TRUSTED_ECHO:
         warn(
-            f"the sweep starts at {engineering(f[0], 'Hz')}, too high for echoes at "
-            f"{engineering(echo.delay, 's', 3)}: their places are right, but the levels between them are a "
-            "guess. Sweep from lower, or use mode='bandpass'"
+            f"an echo seems to lie near or beyond the alias-free range of {engineering(period, 's', 3)}, "
+            "and may be missing or show at the wrong place. Measure in steps of "
+            f"{engineering(0.25 / period, 'Hz', 2)} or less"
         )
-    return finished(
-        time, trace, reference, "bandpass" if is_bandpass else "lowpass", resolution, period, request
-    )
+    elif doubt[-1] > trusted:
+        start = result.time[-1] * np.linspace(0, 1, doubt.size)[np.argmax(doubt > trusted)]
+        if is_high:
+            cause = f"starts at {engineering(f[0], 'Hz', 3)}, too high"
+            remedy = (
+                f"Sweep from {engineering(1 / result.time[-1], 'Hz', 2)} or lower, or use mode='bandpass'"
+            )
+        else:
+            cause = "is too coarse"
+            remedy = f"Measure in steps of {engineering(0.25 / period, 'Hz', 2)} or less, from as low"
+        warn(
+            f"the sweep {cause} to fix the trace's level after {engineering(start, 's', 2)}: the echoes are "
+            f"in their places, but the reflection may be off by up to {doubt[-1]:.2g}. {remedy}"
+        )
 
 
 def _widest_step(f: Array, top: float) -> float:
@@ -54,57 +81,41 @@ def _widest_step(f: Array, top: float) -> float:
     return float(steps.mean() if np.ptp(steps) < 0.02 * steps.mean() else np.quantile(steps, 0.98))
 
 
-def _lowpass(echo: Trace, request: Request) -> tuple[Array, Array, float, float, Array]:
-    highest, window = float(echo.f[-1]), request.window
-    rise_time = request.rise_time or window.rise / highest
-    cutoff = window.cutoff(rise_time, highest) if request.rise_time else highest
-    top = min(cutoff, highest)
-    step = min(_widest_step(echo.f, top), top / 8)
+def _lowpass(response: Response, request: Request) -> tuple[Sampled, Array]:
+    """The trace, and how much of an echo in each interval would show in it."""
+    f, window = response.axis.f, request.window
+    rise_time = request.rise_time or window.rise / f[-1]
+    cutoff = window.cutoff(rise_time, f[-1]) if request.rise_time else f[-1]
+    top = min(cutoff, f[-1])
+    step = min(_widest_step(f, top), top / 8)
     require_size(top / step, "Use mode='bandpass'")
-    grid = np.arange(int(top / step + 1e-6) + 1) * step
-    return *step_response(echo(grid) * window(grid / cutoff), step, rise_time), rise_time, 1 / step, grid
+
+    def shape(f: Array) -> Array:
+        return window(f / cutoff)
+
+    settled = settled_step(response, shape, top, step, rise_time)
+    time, trace = settled or unwrapped_step(response, shape, top, step, rise_time)
+    doubt = level_doubt(response.traces[0], shape, min(request.duration or time[-1], time[-1]), not settled)
+    return Sampled(time, trace, float(rise_time), 1 / step, doubt), echo_weights(response.axis, shape)
 
 
-def _bandpass(echo: Trace, request: Request) -> tuple[Array, Array, float, float, Array]:
-    low, high = float(echo.f[0]), float(echo.f[-1])
-    product = request.window.pulse_width()
+def _bandpass(response: Response, request: Request) -> tuple[Sampled, Array]:
+    f = response.axis.f
+    low, high, product = float(f[0]), float(f[-1]), request.window.pulse_width
     width = min(high - low, product / (request.rise_time or 1e-300))
     if request.rise_time and product / width > 1.01 * request.rise_time:
         warn(f"this band resolves {engineering(product / width, 's', 3)} at best, and rise_time is ignored")
-    x = np.linspace(-1, 1, max(8, round(width / _widest_step(echo.f, high))) + 1)
-    grid, weights = (low + high + width * x) / 2, request.window(x)
-    step, samples = grid[1] - grid[0], OVERSAMPLING * scipy.fft.next_fast_len(x.size)
+    bins = max(8, round(width / _widest_step(f, high)))
+    # A line far from the reference rings for longer than the range.
+    finer = 8 if response.fronts and abs(response.fronts[0].step) > 0.1 else 1
+    x, step = np.linspace(-1, 1, finer * bins + 1), width / bins
+    grid, weights = ((low + high + width * x) / 2).clip(low, high), request.window(x)
+    samples = OVERSAMPLING * scipy.fft.next_fast_len(bins + 1)
     lead = int(samples * min(3 * product / width * step, 0.1))
-    envelope = abs(scipy.fft.ifft(echo(grid) * weights, samples)) * samples / weights.sum()
-    return (
-        np.arange(-lead, samples - lead) / (samples * step),
-        np.roll(envelope, lead),
-        product / width,
-        1 / step,
-        grid,
-    )
-
-
-def _remark_on_aliases(
-    echo: Trace,
-    transmissions: list[Trace],
-    time: Array,
-    trace: Array,
-    period: float,
-    resolution: float,
-    is_bandpass: bool,
-) -> None:
-    """An echo beyond the range cannot be seen as such, but it leaves signs."""
-    late = trace[time > 0.9 * period]
-    width = max(1, round(resolution / (time[1] - time[0])))
-    changes = late if is_bandpass else late[width:] - late[:-width]
-    signs = (
-        abs(changes).max(initial=0) > 0.05,
-        echo.hides_whole_turns or (echo.turns_per_step > 0 and echo.delay > period),
-        any(x.hides_whole_turns or (x.turns_per_step > 0 and 2 * x.delay > period) for x in transmissions),
-    )
-    if any(signs):
-        warn(
-            f"an echo seems to lie near or beyond the alias-free range of {engineering(period, 's', 3)}, "
-            "and may show at the wrong place. Measure with a finer frequency step"
-        )
+    spectrum = response(grid)[0, 0] * weights * (finer * samples / weights.sum())
+    envelope = np.roll(abs(scipy.fft.ifft(spectrum, finer * samples)), lead)[:samples]
+    shares = request.window((2 * f[1:] - low - high) / width) * response.axis.steps
+    shares /= shares.sum() or 1
+    doubt = np.full(2, 0.0 if response.axis.is_even and finer == 1 else response.traces[0].misfit @ shares)
+    time = np.arange(-lead, samples - lead) / (samples * step)
+    return Sampled(time, envelope, product / width, 1 / step, doubt), shares

@@ -22,7 +22,7 @@ from ..._ports.sweep import Context
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError, warn
 from .reflectogram import OVERSAMPLING, Reflectogram
-from .tdr_trace import MOST_BINS, Request, finished, require_size, step_response
+from .tdr_trace import MOST_BINS, Period, Request, Sampled, finished, require_size
 
 _LUMPED_RISE_TIME = 35e-12
 
@@ -40,7 +40,7 @@ def _travel_time(model: Part) -> float:
         elif isinstance(part, GivenTwoPort):
             total += float(np.median(abs(np.nan_to_num(part.group_delay([1e7, 1e8, 1e9])))))
         elif isinstance(part, Data):
-            total += max(abs(trace.delay) for trace in part.traces)
+            total += max(abs(trace.delay) for trace in part.samples.response.traces)
     return total
 
 
@@ -55,7 +55,7 @@ def of_model(model: Part, request: Request) -> Reflectogram:
     survey = Context(extend=True)
     count(port + 1, "port", highest=port_count(model))
     scattering(model, 1e6, reference, survey)
-    highest = min([high for _, high in survey.bands.values()], default=math.inf)
+    highest = min([high for _, high in survey.bands], default=math.inf)
     round_trip = 2 * _travel_time(model)
     wanted = (request.duration or round_trip) / 200 or _LUMPED_RISE_TIME
     rise_time = request.rise_time or max(wanted, window.rise / min(highest, survey.limit[0]))
@@ -68,11 +68,16 @@ def of_model(model: Part, request: Request) -> Reflectogram:
     bins, previous = max(64, math.ceil(3 * max(duration, round_trip) * top)), None
     require_size(2.3 * bins, "Use a slower rise_time")
     while True:
-        bins = scipy.fft.next_fast_len(bins)
+        bins = scipy.fft.next_fast_len(bins, real=True)
         grid = np.linspace(0, top, bins + 1)
         echo = scattering(model, grid, reference, context)[:, port, port]
-        time, trace = step_response(echo * window(grid / cutoff), top / bins, rise_time)
-        shown = trace[time >= 0][: int(duration * top * OVERSAMPLING)]
+        period = Period(bins, top / bins, rise_time)
+        trace = period.step_of(echo * window(grid / cutoff))
+        # The end of the period is also the time before the step, where nothing moves. A steady slope there
+        # is a slow tail that has wrapped around.
+        slope, _, residual = period.trend_of(trace, 0.25)
+        trace = period.levelled(trace, slope * (residual < 0.025 * abs(slope) * bins / top))
+        shown = trace[period.time >= 0][: int(duration * top * OVERSAMPLING)]
         if previous is not None and abs(shown - previous).max(initial=0) < 2e-4:
             break
         if 2.3 * bins > MOST_BINS:
@@ -80,12 +85,5 @@ def of_model(model: Part, request: Request) -> Reflectogram:
             break
         bins, previous = int(2.3 * bins), shown
     context.report(top / 2)
-    return finished(
-        time,
-        trace,
-        reference,
-        "lowpass",
-        rise_time,
-        bins / top,
-        dataclasses.replace(request, duration=duration),
-    )
+    sampled = Sampled(period.time, trace, rise_time, bins / top, np.zeros(2))
+    return finished(sampled, reference, "lowpass", dataclasses.replace(request, duration=duration))

@@ -1,5 +1,6 @@
 """The window over frequency that shapes a reflectometer's edge."""
 
+import functools
 from functools import cached_property
 from typing import TypeAlias
 
@@ -14,6 +15,7 @@ from ..._support.text import engineering
 WindowName: TypeAlias = str | tuple[str | float, ...]
 
 _HALF = 4096
+_POSITIONS = np.linspace(0, 1 + 1e-9, _HALF + 1)
 
 
 class Window:
@@ -29,7 +31,7 @@ class Window:
             ) from None
 
     def __call__(self, x: Array) -> Array:
-        values = np.interp(abs(x), np.linspace(0, 1 + 1e-9, _HALF + 1), self._values, right=0)
+        values = np.interp(abs(x), _POSITIONS, self._values, right=0)
         return np.asarray(values / self._values[0])
 
     @cached_property
@@ -46,6 +48,7 @@ class Window:
         first = int(np.argmax(step > 0.9)) + 1
         return 2 * float(np.interp(0.9, step[:first], times[:first]))
 
+    @cached_property
     def pulse_width(self) -> float:
         """The width at half height of the band-pass impulse, times the width of the band."""
         x = (np.arange(512) + 0.5) / 512
@@ -68,3 +71,12 @@ class Window:
         return highest / float(
             scipy.optimize.brentq(lambda used: self._rise_with(used) / highest - rise_time, 1e-3, 1)
         )
+
+
+_kept = functools.lru_cache(16)(Window)
+
+
+def window_named(name: WindowName) -> Window:
+    """Working out a window's rise time takes longer than a whole TDR, so the usual ones are kept."""
+    is_plain = isinstance(name, str) or (isinstance(name, tuple) and all(map(np.isscalar, name)))
+    return _kept(name) if is_plain else Window(name)

@@ -1,0 +1,77 @@
+"""The level of a step response from data, which hangs on what lies below the first point."""
+
+import numpy as np
+import pytest
+
+import tlnet as tl
+from helpers import close, noisy, true_step
+
+RG58 = tl.cable("RG-58")
+
+
+def error_of(trace, model, f):
+    return abs(trace.reflection - true_step(model, f[-1], trace.alias_free_range, trace.time))
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        np.linspace(1e6, 9e8, 801),
+        np.linspace(5e4, 3e8, 401),
+        np.arange(1, 402) * 1e6,
+        np.geomspace(100, 5e7, 801),
+    ],
+    ids=["from 1 MHz", "from 50 kHz", "harmonic", "logarithmic"],
+)
+def test_a_lossy_open_cable(f):
+    model = RG58.line(30) ** tl.Open()
+    assert error_of(tl.tdr(noisy(model.network(f))), model, f).max() < 0.03
+
+
+@pytest.mark.parametrize(
+    ("length", "f"), [(30, np.linspace(1e6, 9e8, 401)), (300, np.linspace(1e4, 25e6, 101))]
+)
+def test_a_cable_that_nearly_fills_the_range_keeps_its_level_and_its_end(length, f):
+    model = RG58.line(length) ** tl.Open()
+    with pytest.warns(tl.TlnetWarning, match="steps of"):
+        trace = tl.tdr(model.network(f))
+    assert error_of(trace, model, f)[trace.distance(0.66) < 0.95 * length].max() < 0.03
+    (end,) = trace.discontinuities(0.66)
+    assert end.kind == "open" and abs(end.distance / length - 1) < 0.03
+
+
+def test_a_sweep_that_starts_high_places_the_steps_and_says_what_it_cannot_know():
+    speed, f = 1.98e8, np.linspace(1e9, 1e10, 201)
+    model = tl.RLGC(8, 47 / speed, 0, 1 / (47 * speed)).line(1.5)
+    with pytest.warns(tl.TlnetWarning, match="starts at 1 GHz, too high.*Sweep from"):
+        trace = tl.tdr(model.network(f))
+    close(
+        [(x.distance, x.reflection) for x in trace.discontinuities(0.66)], [(0, -0.029), (1.5, 0.025)], 5e-3
+    )
+    assert error_of(trace, model, f).max() < trace.uncertainty[-1] < 0.3
+
+
+def test_a_large_capacitor_has_no_echo():
+    model, f = tl.Series(tl.Capacitor(47e-6, 0, 3e-9)), np.geomspace(100, 1e8, 401)
+    trace = tl.tdr(model.network(f))
+    assert error_of(trace, model, f).max() < 1e-3 and not trace.discontinuities(1)
+
+
+def test_a_model_leaves_nothing_open():
+    assert not tl.tdr(RG58.line(3) ** tl.Open()).uncertainty.any()
+
+
+def test_a_transient_through_data_that_starts_high_warns():
+    block = tl.Series(tl.Capacitor(1e-9)) ** RG58.line(2)
+    source, t = tl.Source(tl.Step(1, 1e-9)), np.linspace(0, 1e-7, 101)
+    low, high = (
+        tl.cascade(source, block.network(np.linspace(start, 2e9, 401)), tl.Resistor(50))
+        for start in (5e4, 8e7)
+    )
+    close(
+        tl.transient(low, t).load_voltage,
+        tl.transient(source**block ** tl.Resistor(50), t).load_voltage,
+        0.02,
+    )
+    with pytest.warns(tl.TlnetWarning, match="starts at 80 MHz|outside"):
+        tl.transient(high, t)

@@ -1,0 +1,104 @@
+"""All the S-parameters of sampled data at any frequency, and where they are in doubt."""
+
+import functools
+from functools import cached_property
+
+import numpy as np
+
+from ..._support.arrays import Array
+from .axis import Axis
+from .echoes import LATE
+from .front import Front, before, behind, magnification
+from .trace import LINE_TURNS, Trace
+
+
+class Response:
+    """S has the shape (ports, ports, F) here, so that each trace is contiguous.
+
+    A line whose impedance differs from the reference echoes many times, and the later echoes alias. Against
+    its own impedance it echoes once. So the traces are taken at that impedance if it makes them smoother.
+    """
+
+    def __init__(self, axis: Axis, s: Array) -> None:
+        self.axis, self.ports = axis, len(s)
+        self.traces = self._traces_of(s)
+        self.noise = max(trace.noise / trace.size for trace in self.traces)
+        self.fronts: list[Front] = []
+        if axis.f.size >= 16 and max(trace.roughness - 3 * trace.noise for trace in self.traces) > 2e-4:
+            fronts = [Front.of(axis.f, s[port, port]) for port in range(self.ports)]
+            seen = behind(s, np.array([front(axis.f) for front in fronts]))
+            traces = self._traces_of(seen, max(fronts, key=lambda front: abs(front.step)))
+            if sum(x.roughness for x in traces) < 0.9 * sum(x.roughness for x in self.traces):
+                self.traces, self.fronts = traces, fronts
+
+    def _traces_of(self, s: Array, front: Front | None = None) -> list[Trace]:
+        return [
+            Trace(self.axis, s[row, column], None if row == column else s[column, row], front)
+            for row, column in np.ndindex(s.shape[:2])
+        ]
+
+    def restored(self, s: Array, f: Array) -> Array:
+        """From the traces' reference to the data's."""
+        return before(s, np.array([front(f) for front in self.fronts])) if self.fronts else s
+
+    def __call__(self, f: Array, intervals: Array | None = None) -> Array:
+        intervals = self.axis.interval_of(f) if intervals is None else intervals
+        below, above = f < self.axis.f[0], f > self.axis.f[-1]
+        inside: Array | slice = ~(below | above) if below.any() or above.any() else slice(None)
+        s = np.empty((self.ports**2, f.size), complex)
+        for values, trace in zip(s, self.traces, strict=True):
+            values[inside] = trace.between(intervals[inside], f[inside])
+            if below.any():
+                values[below] = trace.below(f[below])
+            if above.any():
+                values[above] = trace.above(f[above])
+        return self.restored(s.reshape(self.ports, self.ports, -1), f)
+
+    @property
+    def transmissions(self) -> list[Trace]:
+        return [trace for index, trace in enumerate(self.traces) if index % (self.ports + 1)]
+
+    @cached_property
+    def wrapped(self) -> Array:
+        """For each interval, the size of the echoes that are taken for earlier ones."""
+        wrapped = np.max([trace.wrapped / trace.size for trace in self.traces], axis=0)
+        for through in self.transmissions:
+            for echo in self.traces[:: self.ports + 1]:
+                wrapped = np.maximum(wrapped, far_echo(through, echo.values))
+            # A path of this length leaves no room for its own echoes, by which to check it.
+            if 2 * through.delay * self.axis.steps.min() > 0.8 and through.turns > LINE_TURNS:
+                wrapped = np.maximum(wrapped, abs(through.values[1:]) / through.size)
+        return np.asarray(wrapped)
+
+    @cached_property
+    def misfit(self) -> Array:
+        return functools.reduce(np.maximum, [trace.misfit / trace.size for trace in self.traces])
+
+    def is_scatter(self, intervals: Array) -> Array:
+        """Whether the doubt in these intervals is no more than the instrument's errors at their points."""
+        scatter = np.max([trace.scatter(intervals) for trace in self.traces], axis=0)
+        return np.asarray(
+            (self.misfit[intervals] < scatter) & (2 * self.wrapped[intervals] < self.misfit[intervals])
+        )
+
+    @cached_property
+    def doubt(self) -> Array:
+        """For each interval, how far the values within it may be off."""
+        doubt = np.maximum(self.misfit, 2 * self.wrapped)
+        if not self.fronts:
+            return np.asarray(doubt)
+        # Going back to the data's reference magnifies errors where the line resonates.
+        intervals = np.repeat(np.arange(doubt.size), 6)
+        f = self.axis.f[intervals] + self.axis.steps[intervals] * np.tile(np.linspace(0, 1, 6), doubt.size)
+        s = np.reshape([trace.between(intervals, f) for trace in self.traces], (self.ports, self.ports, -1))
+        gains = magnification(s, np.array([front(f) for front in self.fronts]))
+        return np.asarray(doubt * gains.reshape(-1, 6).max(axis=1))
+
+
+def far_echo(through: Trace, reflection: Array) -> Array:
+    """For each interval, how much of a reflection may be a far port's echo from beyond the range."""
+    late = 2 * through.delay * through.axis.steps > LATE
+    if not late.any() or through.turns <= LINE_TURNS:
+        return np.zeros(late.size)
+    sizes = np.minimum(abs(reflection), abs(through.values) ** 2)
+    return np.asarray(late * np.maximum(sizes[1:], sizes[:-1]))

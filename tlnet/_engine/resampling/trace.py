@@ -1,0 +1,259 @@
+"""One S-parameter at any frequency: in each interval, by whichever method best predicts points left out."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._support.arrays import Array, quotient
+from .axis import Axis, noise_of
+from .delays import estimate_delay, follows, turn
+from .echoes import LATE, Echoes, early_echo
+from .front import Front
+from .low_band import LowBand, fit_low_band, hidden_echo
+from .polynomial import Polynomial
+from .rational import Rational
+
+# From the intervals that frequencies lie in, and those frequencies, to values.
+Method: TypeAlias = Callable[[Array, Array], Array]
+
+# Errors below the first are nothing. Below the second they are harmless if the neighbours have them too;
+# alone, they may be the foot of a narrow resonance.
+_NOTHING, _HARMLESS = 1e-4, 3e-3
+# What looks like more noise than this may be many echoes.
+MOST_NOISE = 6e-3
+_MOST_RATIONAL = 500
+LINE_TURNS = 4
+
+
+class Trace:
+    def __init__(self, axis: Axis, values: Array, reverse: Array | None, front: Front | None = None) -> None:
+        """A transmission comes with its `reverse`. Putting back the `front` will magnify the errors."""
+        self._front = front or Front(0.0, 0.0, 1.0)
+        gain = (1 + abs(self._front.step)) / (1 - abs(self._front.step))
+        self.axis, self.values, self._reverse, self._is_reflection = axis, values, reverse, reverse is None
+        self.size = max(1.0, float(abs(values).max()))
+        self._harmless = _HARMLESS * self.size / gain
+        self.noise = min(noise_of(axis, values), MOST_NOISE * self.size)
+        self.delay = self._confirmed(estimate_delay(axis.f, values))
+
+    def _confirmed(self, delay: float) -> float:
+        """A delay of a turn per step decides between aliases, so it must prove itself on the finer steps."""
+        turns = delay * self.axis.steps
+        finer = turns * (turns < LATE)
+        if turns.max(initial=0) <= LATE or not finer.any():
+            return delay
+        telling = finer > finer.max() / 2
+        plain, delayed = (Polynomial(self.axis, self.values, 4, x).doubt[telling] for x in (0, delay))
+        return delay if (delayed < 3 * plain).mean() > 0.4 else 0.0
+
+    @cached_property
+    def _polynomial(self) -> Polynomial:
+        # A higher degree is closer on clean data, and amplifies noise at the ends.
+        middle = self.values[self.values.size // 2 :][:64]
+        is_dense = self.values.size > 2000 and abs(np.diff(middle, 4)).max() < 1e-7
+        count = 6 if self.noise < 3e-5 and not is_dense else 4
+        plain = Polynomial(self.axis, self.values, count)
+        turning = abs(self.delay) * self.axis.steps.max()
+        if self.values.size < 4 or not turning or (turning < 0.025 and self.values.size > 2000):
+            return plain
+        delayed = Polynomial(self.axis, self.values, count, self.delay)
+        return delayed if self._outruns.any() or delayed.doubt.sum() < plain.doubt.sum() else plain
+
+    @cached_property
+    def roughness(self) -> float:
+        """How badly polynomials do, which is quick to find."""
+        return float(self._polynomial.doubt.mean())
+
+    @cached_property
+    def _outruns(self) -> Array:
+        """Where the main delay, known from finer steps, takes nearly a turn or more."""
+        late = self.delay * self.axis.steps > LATE
+        return late & follows(self.axis.f, self.values, self.delay) if late.any() else late
+
+    @cached_property
+    def _steady(self) -> Array:
+        """Where the main delay shows, well above the noise."""
+        is_strong = abs(self.values[1:]) > 0.01 + 8 * self.noise
+        steady = follows(self.axis.f, self.values, self.delay) & is_strong
+        return np.asarray(steady & (2 * steady.sum() > is_strong.sum()))
+
+    @property
+    def turns(self) -> float:
+        """How many turns the main delay makes. It is a line's if that is more than a filter's."""
+        return float(self.delay * self.axis.steps[self._steady].sum())
+
+    def _unsettled(self, doubt: Array) -> Array:
+        """The intervals that are worth a costlier method."""
+        floor = min(max(_NOTHING * self.size, 7 * self.noise), self._harmless + 4 * self.noise)
+        intervals = np.flatnonzero(doubt > floor)
+        first = (intervals - 10).clip(max=doubt.size - 21).clip(0)
+        nearby = doubt[(first[:, None] + np.arange(21)).clip(max=doubt.size - 1)]
+        is_alone = doubt[intervals] > 8 * np.sort(nearby)[:, 7]
+        # An instrument leaves small jumps, as where it changes band. A corner below the sweep leaves the
+        # largest change at the first step.
+        is_corner = (intervals <= 2) & (
+            abs(np.diff(self.values[:3])).argmax() == 0 if doubt.size > 1 else True
+        )
+        is_glitch = is_alone & ~is_corner & (doubt[intervals] < min(25 * self.noise, 2.7 * self._harmless))
+        is_glitch |= doubt[intervals] < self.scatter(intervals)
+        return np.asarray(intervals[(is_alone | (doubt[intervals] > self._harmless)) & ~is_glitch])
+
+    def scatter(self, intervals: Array) -> Array:
+        """The doubt that the instrument itself causes there: a small difference between the directions."""
+        if self._reverse is None:
+            return np.zeros(intervals.size)
+        points = (intervals[:, None] + np.arange(-2, 4)).clip(0, self.values.size - 1)
+        differences = abs(self.values[points] - self._reverse[points])
+        return np.asarray(
+            3 * differences.max(axis=1) * (differences < 0.06 * abs(self.values[points])).all(axis=1)
+        )
+
+    @cached_property
+    def _choice(self) -> tuple[list[Method], Array, Array, Array]:
+        """The methods; and for each interval its method, that method's doubt, and the echoes that wrap."""
+        methods: list[Method] = [self._polynomial]
+        doubt = self._polynomial.doubt.copy()
+        chosen, (wrapped, multiples) = np.zeros(doubt.size, int), np.zeros((2, doubt.size))
+        for method, intervals, errors, aliases in self._attempts(doubt, multiples):
+            errors = errors + 2 * aliases
+            better = errors < doubt[intervals]
+            won = intervals[better]
+            chosen[won], doubt[won], wrapped[won] = len(methods), errors[better], aliases[better]
+            methods.append(method)
+        return methods, chosen, doubt - 2 * wrapped, np.maximum(wrapped, multiples)
+
+    def _attempts(self, doubt: Array, multiples: Array) -> Iterator[tuple[Method, Array, Array, Array]]:
+        """Ever costlier methods, each on the intervals that `doubt`, as it improves, leaves unsettled."""
+        axis, values, unsettled = self.axis, self.values, self._unsettled(doubt)
+
+        def remaining() -> Array:
+            return unsettled[doubt[unsettled] > max(_NOTHING * self.size, 5 * self.noise)]
+
+        if values.size < 8 or not unsettled.size:
+            return
+        if values.size >= 16 and (intervals := unsettled[~self._outruns[unsettled]]).size:
+            echoes = Echoes(axis, values, intervals, self.noise, self._is_reflection)
+            # Another method may fit the multiple echoes of a long line better, but they still wrap.
+            is_long = self.turns > LINE_TURNS and self.delay * axis.steps[intervals] > 0.3
+            multiples[intervals] = echoes.multiples * is_long
+            yield echoes, intervals, echoes.doubt, np.maximum(echoes.strays, echoes.multiples)
+        for order in (1, 2, 3, 5, 7):
+            for delay in dict.fromkeys([0.0, self.delay]):
+                intervals = remaining() if delay else remaining()[~self._outruns[remaining()]]
+                intervals = np.sort(intervals[np.argsort(-doubt[intervals])[:_MOST_RATIONAL]])
+                if intervals.size and 2 * order + 4 <= values.size:
+                    rational = Rational(axis, values, intervals, order, delay)
+                    yield rational, intervals, rational.doubt, np.zeros(intervals.size)
+        intervals = remaining()[remaining() < 6]
+        # Its terms do not ring, so it is for what happens toward 0 Hz and not for a resonance above.
+        changes = abs(np.diff(values[:9]))
+        is_low = axis.f[0] < 4 * axis.steps[0] and changes[0] > 0.3 * changes.max()
+        if intervals.size and is_low and (low := self.low_band):
+            probes = axis.f[intervals, None] + axis.steps[intervals, None] * [0.003, 0.02, 0.1, 0.3, 0.5, 0.8]
+            errors = 1.5 * low.bias(probes.ravel()) + 4.5 * np.linalg.norm(low.spread(probes.ravel()), axis=1)
+            yield low, intervals, errors.reshape(probes.shape).max(axis=1), np.zeros(intervals.size)
+
+    @cached_property
+    def low_band(self) -> LowBand | None:
+        return fit_low_band(self.axis, self.values, self.noise)
+
+    @cached_property
+    def low_multiple(self) -> float:
+        low = self.low_band if self._is_reflection else None
+        return low.multiple(self._front.skin) if low else 0.0
+
+    @property
+    def misfit(self) -> Array:
+        """For each interval, how far the values within it may be off, aliases aside."""
+        return self._choice[2]
+
+    @property
+    def wrapped(self) -> Array:
+        """For each interval, the size of the echoes there that are taken for earlier ones."""
+        return np.asarray(np.maximum(self._choice[3], self._unseen))
+
+    @property
+    def late(self) -> Array:
+        """As `wrapped`, with the echoes beyond the range that are followed rightly."""
+        is_beyond = self.delay * self.axis.steps.max() > 1 and self.turns > 1
+        return np.asarray(
+            np.maximum(self.wrapped, (self._steady if is_beyond else self._outruns) * abs(self.values[1:]))
+        )
+
+    @cached_property
+    def _unseen(self) -> Array:
+        """Echoes that look harmless from one point to the next."""
+        f, steps, values = self.axis.f, self.axis.steps, self.values
+        unseen = np.zeros(steps.size)
+        if values.size < 4:
+            return unseen
+        # Nothing passive comes early, so a phase that keeps running forward is nearly a turn behind.
+        if self.delay * (f[-1] - f[0]) < -0.6 and self.turns < -0.6:
+            unseen = self._steady * abs(values[1:])
+        if not self.axis.is_even:
+            # Differences remove what arrives at once, and leave the next strongest echo.
+            changes = np.diff(values)
+            changes[abs(changes) < 6 * self.noise] = 0
+            delay = estimate_delay(f[1:], changes)
+            hidden = (
+                (delay * steps > LATE) & ~self._outruns & np.append(False, follows(f[1:], changes, delay))
+            )
+            unseen = np.maximum(
+                unseen, hidden * abs(changes) / (2 * abs(np.sin(np.pi * delay * steps)).clip(0.2))
+            )
+            return np.asarray(unseen)
+        if self.delay * steps[0] > 0.42 and f[0] < 3 * steps[0]:
+            unseen = np.maximum(unseen, 0.4 * self.low_multiple / np.arange(1, steps.size + 1))
+        size = early_echo(self.axis, values)
+        if not self._meets_its_mirror():
+            size = max(size, hidden_echo(self.axis, values, self.noise))
+        return np.asarray(np.maximum(unseen, np.minimum(size, abs(values[1:]))) if size else unseen)
+
+    def _meets_its_mirror(self) -> bool:
+        """Whether the lowest points head for a real value at 0 Hz, or lie where that tells nothing."""
+        offset = self.axis.f[0] / self.axis.steps[0]
+        if offset > 10 or abs(offset - round(offset)) < 0.005:
+            return True
+        f = self.axis.f[:4]
+        slow = self.values[:4] * turn(f, self.delay)
+        return bool(
+            abs(np.polyval(np.polyfit(f[1:] / f[-1], slow.imag[1:], 2), 0)) < 0.02 > abs(slow[0].imag)
+        )
+
+    def between(self, intervals: Array, f: Array) -> Array:
+        if self.values.size == 1:
+            return np.full(f.shape, self.values[0])
+        methods, chosen = self._choice[:2]
+        values = methods[0](intervals, f)
+        for index in np.unique(chosen[intervals]) if len(methods) > 1 else ():
+            if index:
+                where = np.flatnonzero(chosen[intervals] == index)
+                values[where] = self._through_the_points(methods[index], intervals[where], f[where])
+        return values
+
+    def _through_the_points(self, method: Method, intervals: Array, f: Array) -> Array:
+        """A fit misses the points a little. Sharing that out keeps the curve in one piece."""
+        unique, row = np.unique(intervals, return_inverse=True)
+        low, high = (self.values[end] - method(unique, self.axis.f[end]) for end in (unique, unique + 1))
+        share = (f - self.axis.f[intervals]) / self.axis.steps[intervals]
+        return np.asarray(method(intervals, f) + low[row] + share * (high - low)[row])
+
+    def below(self, f: Array) -> Array:
+        """Down to a real value at 0 Hz. Passive data stays passive."""
+        first, share = self.axis.f[0], f / self.axis.f[0]
+        if self.low_band:
+            values, meeting = self.low_band.at(f), self.low_band.at(np.array([first]))[0]
+        else:
+            slow = self.values[0] * turn(first, self.delay)
+            values, meeting = slow.real * turn(f, -self.delay), slow.real * turn(first, -self.delay)
+        miss = (self.values[0] - meeting) * turn(first, self.delay)
+        values = values + (miss.real * share**2 + 1j * miss.imag * share) * turn(f, -self.delay)
+        return np.asarray(values * np.minimum(1, quotient(self.size, abs(values))))
+
+    def above(self, f: Array) -> Array:
+        """The last value and the delay go on, and fade far above the band."""
+        last = self.axis.f[-1]
+        fading = np.exp(-(((f - last) / (20 * last)) ** 2)) if last else 1
+        return np.asarray(self.values[-1] * turn(f - last, -self.delay) * fading)
