@@ -55,6 +55,25 @@ def s_to_chain(s: Array, reference: Sequence[float]) -> Chain:
     )
 
 
+def star_product(parts: Sequence[Array]) -> Array | None:
+    """Two-ports in a row, each as S of the shape (2, 2, F) at one real reference.
+
+    None where two mirrors face each other, which only chain matrices get right.
+    """
+    (s11, s12), (s21, s22) = parts[0]
+    for (b11, b12), (b21, b22) in parts[1:]:
+        loop = 1 - s22 * b11
+        if not loop.real.min() > 1e-5 and not abs(loop).min() > 1e-5:
+            return None
+        np.reciprocal(loop, out=loop)
+        forward, back = s21 * loop, np.multiply(b12, loop, out=loop)
+        s11, s22 = s12 * b11 * forward + s11, b21 * s22 * back + b22
+        s12, s21 = np.multiply(s12, back, out=back), np.multiply(b21, forward, out=forward)
+    s = np.empty((s11.size, 2, 2), complex)
+    s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1] = s11, s12, s21, s22
+    return s
+
+
 def power_wave_reflection(voltage: Numeric, current: Numeric, reference: Numeric) -> Numeric:
     with np.errstate(all="ignore"):
         return (voltage - np.conj(reference) * current) / (voltage + reference * current)

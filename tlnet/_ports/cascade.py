@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast, overload
 
 import numpy as np
+from skrf.network import Network
 
 from .._engine.algebra import power
 from .._engine.product import chain_product
@@ -19,7 +21,7 @@ from .._support.arrays import (
 from .._support.checks import NON_NEGATIVE, NetworkLike, count, numbers
 from .._support.errors import TlnetValueError
 from . import operations
-from .data import as_part
+from .data import MeasuredTwoPort, as_part, as_parts
 from .model import model
 from .one_port import OnePort, misplaced_one_port
 from .parameters import checked, nested
@@ -68,6 +70,12 @@ class Cascade(TwoPort):
         for part in self.parts:
             stages += part._stages(sweep)
         return stages
+
+    def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
+        if reference[0] != reference[1] or not all(isinstance(x, MeasuredTwoPort) for x in self.parts):
+            return None
+        each = [part._sampled(sweep, reference) for part in self.parts]
+        return [s[0] for s in each if s] if all(each) else None
 
     def flipped(self) -> TwoPort:
         return Cascade(tuple(part.flipped() for part in reversed(self.parts)))
@@ -176,7 +184,8 @@ def cascade(*parts: Part | NetworkLike) -> Part:
     else:
         two_ports = cast("tuple[TwoPort, ...]", parts)
         return two_ports[0] if len(parts) == 1 else Cascade(two_ports)
-    *leading, last = map(as_part, parts)
+    has_networks = sum(isinstance(part, Network) for part in parts) > 2
+    *leading, last = as_parts(parts) if has_networks else map(as_part, parts)
     for part in leading:
         if isinstance(part, OnePort):
             raise misplaced_one_port(part)

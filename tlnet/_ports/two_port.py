@@ -10,7 +10,7 @@ import numpy as np
 
 from .._engine.product import chain_product, require_finite
 from .._engine.stages import LINE, NOMINAL, Chain, Stage
-from .._engine.waves import chain_to_s, matrices
+from .._engine.waves import chain_to_s, matrices, star_product
 from .._support.arrays import (
     Array,
     ComplexArray,
@@ -109,10 +109,14 @@ class TwoPort(Part):
     def group_delay(self, f: Frequencies, reference: Reference = 50) -> RealOrArray: ...
     def group_delay(self, f: Frequencies, reference: Reference = 50) -> RealOrArray:
         """The group delay of S21 in seconds; NaN where nothing is transmitted."""
-        self.s(f, reference)  # for its errors and warnings, which the differences below leave out
+        self.s(f, reference)
         return real_result(
             phase_slope_delay(lambda at, context: self._scattering(at, reference, context)[..., 1, 0], f)
         )
+
+    def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
+        """S of the shape (2, 2, F) for each part, if all are data at this reference and need no engine."""
+        return None
 
     def _chain(self, sweep: Sweep) -> Chain:
         return chain_product(self._stages(sweep), sweep.s, self.shape)
@@ -121,7 +125,10 @@ class TwoPort(Part):
         pair = references(reference, 2)
 
         def compute(sweep: Sweep) -> Array:
-            s = chain_to_s(self._chain(sweep), pair)
+            sampled = self._sampled(sweep, pair)
+            s = star_product(sampled) if sampled else None
+            if s is None:
+                s = chain_to_s(self._chain(sweep), pair)
             require_finite(s[..., 1, 0], sweep.s)
             return s
 
