@@ -160,13 +160,3 @@ def evaluate(
     if context is None:
         shared.report(flat.max(initial=0))
     return shaped(result, shape + points.shape + entries)
-
-
-def phase_slope_delay(response: Callable[[Array, Context], Numeric], f: Frequencies) -> Numeric:
-    """Group delay, −dφ/dω, by a central difference. NaN where the response is zero."""
-    points = frequencies(f)
-    step = np.maximum(1e-6 * points, 1e-2)
-    low, high = np.maximum(points - step, 0), points + step
-    # The step may cross the edge of measured data.
-    advance = response(high, Context(extend=True)) * np.conj(response(low, Context(extend=True)))
-    return np.where(advance == 0, np.nan, -np.angle(advance) / (2 * np.pi * (high - low)))[()]

@@ -24,10 +24,11 @@ from .._support.checks import Frequencies, FrequencyList, NetworkLike, reference
 from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import engineering
 from . import operations
+from .delay import phase_slope_delay
 from .model import model
 from .one_port import OnePort
 from .part import AnyPart, Part, Reference
-from .sweep import Context, Sweep, phase_slope_delay
+from .sweep import Context, Sweep
 
 Matrix: TypeAlias = Sequence[Sequence[ComplexLike]] | Array | Function
 
@@ -109,7 +110,6 @@ class TwoPort(Part):
     def group_delay(self, f: Frequencies, reference: Reference = 50) -> RealOrArray: ...
     def group_delay(self, f: Frequencies, reference: Reference = 50) -> RealOrArray:
         """The group delay of S21 in seconds; NaN where nothing is transmitted."""
-        self.s(f, reference)
         return real_result(
             phase_slope_delay(lambda at, context: self._scattering(at, reference, context)[..., 1, 0], f)
         )

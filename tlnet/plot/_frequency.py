@@ -9,13 +9,12 @@ import numpy as np
 
 from .._analysis.design.monte_carlo import MonteCarlo
 from .._analysis.measurement.compare import Comparison
-from .._engine.resampling.delays import unwrapped_phase
+from .._ports.delay import phase_slope_delay
 from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
-from .._support.errors import TlnetValueError
 from ._axes import finish, ink, new_axes, plot_family, require
-from ._traces import Names, Subject, entries, sample
+from ._traces import Names, Subject, entries, indices, sample, scatterer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,16 +98,18 @@ def group_delay(
     reference: Reference | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The group delay, by default of S21, from the phase of neighbouring points."""
+    """The group delay, by default of S21."""
     points, s = sample(subject, f, reference)
-    if points.size < 2 or (np.diff(points) <= 0).any():
-        raise TlnetValueError("group delay needs two or more increasing frequencies")
+    source = scatterer(subject, reference)
 
-    def delay(values: Array) -> Array:
-        # Rounded to attoseconds, or a constant delay would be drawn as its rounding noise.
-        return np.round(-np.gradient(unwrapped_phase(points, values), 2 * np.pi * points), 18)
+    def delays(index: tuple[int, int]) -> Array:
+        values = phase_slope_delay(lambda f, context: source(f, context)[(..., *index)], points)
+        # Rounded, or a constant delay would be drawn as its rounding noise.
+        step = 1e-7 * np.nanmax(abs(values), initial=1e-15)
+        return np.asarray(np.round(values / step) * step).reshape(-1, points.size)
 
-    return _draw(ax, points, entries(s, parameters, "transmission"), delay, ("Group delay", "s"))
+    traces = [(name, delays(index)) for name, index in indices(s, parameters, "transmission").items()]
+    return _draw(ax, points, traces, lambda values: values, ("Group delay", "s"))
 
 
 def _compared(result: Comparison, parameters: Names) -> Iterable[tuple[str, Array]]:

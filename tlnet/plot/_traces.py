@@ -1,6 +1,6 @@
 """From a model or a measurement to named S-parameter traces."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from .._contract import (
     scattering,
 )
+from .._engine.waves import renormalize
 from .._parts.measured import Measurement, as_network
-from .._ports.data import MeasuredOnePort, MeasuredTwoPort, as_part, network_arrays
+from .._ports.data import Data, MeasuredOnePort, MeasuredTwoPort, as_part, network_arrays
 from .._ports.part import Part, Reference
+from .._ports.sweep import Context
 from .._ports.unmeasured import measured_entries
 from .._support.arrays import Array
-from .._support.checks import Frequencies, choice, frequencies
+from .._support.checks import Frequencies, choice, frequencies, references
 from .._support.errors import TlnetValueError, quiet
 from .._support.text import parameter_name
 
@@ -40,8 +42,17 @@ def sample(subject: Subject, f: Frequencies | None, reference: Reference | None)
     return points, s.reshape(-1, *s.shape[-3:])
 
 
-def entries(s: Array, names: Names, default: str) -> list[tuple[str, Array]]:
-    """The named entries of S. By default the first "column", the "reflections" or the "transmission"."""
+def scatterer(subject: Subject, reference: Reference | None) -> Callable[[Array, Context], Array]:
+    """S as `sample` gives it, at any frequency and for any number of ports."""
+    if isinstance(subject, Part) and not isinstance(subject, MeasuredOnePort | MeasuredTwoPort):
+        return lambda f, context: scattering(subject, f, 50 if reference is None else reference, context)
+    data = subject.data if isinstance(subject, Part) else Data.of(as_network(subject))
+    wanted = data.reference if reference is None else np.array(references(reference, data.reference.size))
+    return lambda f, context: renormalize(data.resampled(f, None, context), data.reference, wanted)
+
+
+def indices(s: Array, names: Names, default: str) -> dict[str, tuple[int, int]]:
+    """Where named entries lie. By default the first "column", the "reflections" or the "transmission"."""
     ports = s.shape[-1]
     every = {parameter_name(row, column): (row, column) for column, row in np.ndindex(ports, ports)}
     if names is None:
@@ -55,4 +66,8 @@ def entries(s: Array, names: Names, default: str) -> list[tuple[str, Array]]:
     spelled = [
         choice(name, "the S-parameter", every) for name in ([names] if isinstance(names, str) else names)
     ]
-    return [(name, s[(..., *every[name])]) for name in spelled]
+    return {name: every[name] for name in spelled}
+
+
+def entries(s: Array, names: Names, default: str) -> list[tuple[str, Array]]:
+    return [(name, s[(..., *index)]) for name, index in indices(s, names, default).items()]

@@ -17,8 +17,9 @@ from ..._parts.lumped import Open, Short
 from ..._parts.sources import Generator, Source
 from ..._parts.waveforms import Waveform
 from ..._ports.cascade import cascade
+from ..._ports.delay import phase_slope_delay
 from ..._ports.one_port import OnePort
-from ..._ports.sweep import Context, Sweep, phase_slope_delay
+from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import (
     Array,
     ComplexArray,
