@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tlnet as tl
+from helpers import C0, noisy
 
 F = np.linspace(1e7, 3e9, 300)
 MEDIUM = tl.Coax(1e-3, 5e-3, tl.Dielectric(2.3, 2e-3))
@@ -65,3 +66,57 @@ def test_two_real_boards(measurements):
 def test_a_length_in_millimetres_is_noticed():
     with pytest.warns(tl.TlnetWarning, match="speed of light"):
         tl.extract_line(MEDIUM.line(0.1).network(F), 100)
+
+
+RG213, POCKET = tl.cable("RG-213"), np.linspace(1e6, 9e8, 101)
+
+
+def assert_speed(line, medium):
+    assert line.reliable.mean() > 0.3
+    assert_allclose(line.velocity_factor * C0, medium.phase_velocity(line.f), rtol=1e-6)
+
+
+def test_a_rough_speed_counts_the_turns_within_each_step():
+    assert_speed(tl.extract_line(RG213.line(30).network(POCKET), 30, velocity_factor=0.68), RG213)
+    pair = [(RG213.line(35) ** end).network(np.linspace(1e6, 3e8, 101)) for end in (tl.Open(), tl.Short())]
+    assert_speed(tl.extract_line(pair, 35, velocity_factor=0.66), RG213)
+
+
+def test_a_rough_speed_does_not_overrule_a_slope_that_counts_hundreds_of_turns():
+    network = noisy(RG213.line(100).network(np.linspace(3e8, 6e8, 1601)))
+    line = tl.extract_line(network, 100, velocity_factor=0.63)
+    assert_allclose(line.velocity_factor * C0, RG213.phase_velocity(line.f), rtol=0.01)
+
+
+def test_a_speed_above_lights_is_never_reliable():
+    with pytest.warns(tl.TlnetWarning, match="speed of light"):
+        assert not tl.extract_line(RG213.line(30).network(POCKET), 30).reliable.any()
+
+
+@pytest.mark.parametrize("rough", [None, 0.82])
+def test_open_and_short_the_wrong_way_round(rough):
+    cable = tl.cable("RG-8X")
+    pair = [(cable.line(3) ** end).network(np.linspace(1e6, 3e8, 201)) for end in (tl.Short(), tl.Open())]
+    with pytest.warns(tl.TlnetWarning, match="wrong way round"):
+        assert_speed(tl.extract_line(pair, 3, velocity_factor=rough), cable)
+
+
+def test_a_thru_has_no_length():
+    launch = tl.Series(tl.Inductor(3e-10))
+    assert_extracted(
+        tl.extract_line([(launch ** MEDIUM.line(x) ** launch).network(F) for x in (0, 0.05)], [0, 0.05])
+    )
+
+
+def test_the_uncertainty_covers_noise():
+    line = tl.extract_line(noisy(MEDIUM.line(0.5).network(F), 2e-3), 0.5)
+    errors = abs(abs(line.characteristic_impedance) - abs(MEDIUM.characteristic_impedance(F)))
+    assert (errors < line.uncertainty).all() and line.reliable.mean() > 0.5
+    assert np.median(tl.extract_line(MEDIUM.line(0.5).network(F), 0.5).uncertainty) < 0.01
+
+
+def test_real_boards_are_reliable_only_near_their_impedance_and_give_a_passive_medium(measurements):
+    line = tl.extract_line([measurements / f"MSL{x}.s2p" for x in (100, 200)], [0.1, 0.2])
+    assert line.reliable.mean() > 0.2
+    assert_allclose(line.characteristic_impedance[line.reliable].real, 50, atol=2.5)
+    assert np.min(line.medium.rlgc(line.f)) >= 0

@@ -22,6 +22,11 @@ from ..._support.results import Result
 from ..._support.text import engineering, span, table
 
 
+def _passive(immittance: Array) -> Array:
+    """Without what rounding leaves below zero."""
+    return np.asarray(np.maximum(immittance.real, 0) + 1j * immittance.imag)
+
+
 @model
 class TabulatedMedium(Medium):
     """γ and Z0 at known frequencies. A transient extends them with skin effect below and no change above."""
@@ -33,10 +38,13 @@ class TabulatedMedium(Medium):
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
         f, known = sweep.on_axis(), self.f
         sweep.require_band((known[0], known[-1]), "the extracted line", excused=Axis(known).matching(f)[1])
-        loss = np.interp(f, known, self.gamma.real) * np.sqrt(np.minimum(f / known[0], 1))
+        loss = np.interp(f, known, self.gamma.real.clip(0)) * np.sqrt(np.minimum(f / known[0], 1))
         gamma = loss + 1j * f * np.interp(f, known, self.gamma.imag / known)
         z0 = np.interp(f, known, self.z0)
-        return gamma * z0, gamma / z0
+        # Noise, or connectors, can tilt Z0 by more than the loss allows, which would make R or G negative.
+        most = np.pi / 2 - abs(np.angle(gamma))
+        z0 = abs(z0) * np.exp(1j * np.clip(np.angle(z0), -most, most))
+        return _passive(gamma * z0), _passive(gamma / z0)
 
     def _text(self, exact: bool) -> str:
         return f"<extracted medium, {span(self.f)}>"
@@ -46,8 +54,8 @@ class TabulatedMedium(Medium):
 class ExtractedLine(Result):
     """A line's properties at each frequency `f`. Made by `extract_line`.
 
-    `reliable` is False near the half-wave points, where the measurement says little about Z0, and so
-    about R, L, G and C. `medium` bridges those points.
+    `reliable` is False where Z0 may be off by over 4 %, and with it R, L, G and C, as near the half-wave
+    points; and where the speed is in doubt. `medium` bridges those points.
     """
 
     f: RealArray
@@ -55,6 +63,12 @@ class ExtractedLine(Result):
     characteristic_impedance: ComplexArray
     reliable: NDArray[np.bool_]
     _length: float
+    _uncertainty: RealArray | None = None
+
+    @property
+    def uncertainty(self) -> RealArray:
+        """How far |Z0| may be off at each frequency, in ohms."""
+        return np.full(self.f.shape, np.nan) if self._uncertainty is None else self._uncertainty
 
     @property
     def rlgc(self) -> LineConstants[RealArray]:
