@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from skrf.network import Network
 
@@ -14,20 +16,23 @@ from ..._engine.product import chain_product
 from ..._engine.stages import THRU, Chain
 from ..._engine.waves import chain_to_s, power_wave_reflection, s_to_chain
 from ..._parts.measured import Measurement, measured
+from ..._ports.data import Data
 from ..._ports.part import Part
-from ..._ports.sweep import evaluate
+from ..._ports.sweep import Context, evaluate
 from ..._ports.two_port import TwoPort
 from ..._ports.unmeasured import missing_names
-from ..._support.arrays import Array
+from ..._support.arrays import Array, decibels
 from ..._support.errors import TlnetTypeError, TlnetValueError, warn
 from ..._support.text import engineering
 from .reading import Reading
 
 # Behind more than 120 dB each way, a double has no digits left.
 _OPAQUE = 1e-6
+# An error or a gain in S that is put down to the instrument.
+_TOLERATED = 0.02
 
 
-def _undoing(fixture: TwoPort | Measurement | None, side: str, f: Array) -> Chain:
+def _undoing(fixture: TwoPort | Measurement | None, side: str, f: Array, context: Context) -> Chain:
     if fixture is None:
         return THRU
     part = fixture if isinstance(fixture, Part) else measured(fixture)
@@ -39,6 +44,7 @@ def _undoing(fixture: TwoPort | Measurement | None, side: str, f: Array) -> Chai
         (),
         part_count(part),
         (6,),
+        context,
     )
     chain = Chain(*entries.T)
     if (blocked := abs(chain.forward * chain.reverse) < _OPAQUE**2).any():
@@ -47,6 +53,32 @@ def _undoing(fixture: TwoPort | Measurement | None, side: str, f: Array) -> Chai
             "nothing can be seen behind it. Cut the measurement to the fixture's pass band"
         )
     return chain.inverse()
+
+
+def _remark_on_errors(data: Data, s: Array, device: Callable[[Array], Array], fixtures: Context) -> None:
+    """What a fixture loses, taking it out gains, errors and all."""
+    f, nudges = data.f, 1e-9 * np.eye(s[0].size).reshape(-1, *s.shape[1:])
+    gain = np.linalg.norm([(device(data.s + nudge) - s) / 1e-9 for nudge in nudges], axis=0).max(axis=(1, 2))
+    errors = np.linalg.norm([x.errors(f) for x in (data.samples, *fixtures.sampled)], axis=0)
+    doubt = np.nan_to_num(gain * errors * (gain > 2))
+    if doubt.max() > _TOLERATED:
+        worst = doubt.argmax()
+        warn(
+            f"the fixtures magnify the data's errors {gain[worst]:.3g} times at "
+            f"{engineering(f[worst], 'Hz', 3)}, so the result may be off by over {_TOLERATED} at "
+            f"{(doubt > _TOLERATED).sum()} of {f.size} points. "
+            "Sweep only where they pass more, average more, or measure them on the same frequencies"
+        )
+        return
+    measured_gain, found_gain = (np.linalg.norm(x, 2, axis=(1, 2)) for x in (data.s, s))
+    excess = (found_gain - 1 - gain * errors) * (measured_gain.max() <= 1 + _TOLERATED)
+    if excess.max() > _TOLERATED:
+        worst = excess.argmax()
+        warn(
+            f"the measurement is passive, but the result is active: {decibels(found_gain[worst]):+.2g} dB at "
+            f"{engineering(f[worst], 'Hz', 3)}. Unless the device amplifies, the fixtures lose more than "
+            "those that were measured through. Check their kind, length and direction"
+        )
 
 
 def deembed(
@@ -74,16 +106,17 @@ def deembed(
             f"this is a {reading.ports}-port. "
             "deembed takes a two-port, or a one-port with its fixture as left="
         )
-    before = _undoing(left, "left", reading.f)
-    if reading.ports == 1:
-        gamma = data.s[:, 0, 0]
-        load = multiply(before, Chain(1 + gamma, 0.0, (1 - gamma) / reference[0], 0.0, 0.0, 0.0))
-        s = power_wave_reflection(load.a, load.c, reference[0])[:, None, None]
-    else:
-        device = multiply(
-            multiply(before, s_to_chain(data.s, reference)), _undoing(right, "right", reading.f)
-        )
-        s = chain_to_s(device, reference)
+    context = Context()
+    before, after = _undoing(left, "left", reading.f, context), _undoing(right, "right", reading.f, context)
+    context.report(reading.f[-1])
+
+    def device(s: Array) -> Array:
+        if reading.ports == 2:
+            return chain_to_s(multiply(multiply(before, s_to_chain(s, reference)), after), reference)
+        load = multiply(before, Chain(1 + s[:, 0, 0], 0.0, (1 - s[:, 0, 0]) / reference[0], 0.0, 0.0, 0.0))
+        return np.asarray(power_wave_reflection(load.a, load.c, reference[0])[:, None, None])
+
+    s = device(data.s)
     if not np.isfinite(s).all():
         raise TlnetValueError(
             "no device gives this measurement behind these fixtures. Check their order and direction"
@@ -93,6 +126,8 @@ def deembed(
             f"{' and '.join(missing)} look unmeasured and are taken as zero, which is right only for "
             "matched fixtures"
         )
+    elif not context.remarks:
+        _remark_on_errors(data, s, device, context)
     network = reading.network(reading.restored(s) * reading.entries, reading.source.name)
     network.comments, network.port_names = reading.source.comments, reading.source.port_names
     return network
