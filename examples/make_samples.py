@@ -11,10 +11,10 @@ folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] /
 random = np.random.default_rng(1)
 
 
-def write(name, model, f, description):
+def write(name, model, f, description, noise=0.002):
     network = model.network(f)
-    noise = random.normal(scale=0.002, size=(2, *network.s.shape))
-    network.s = np.round(network.s + noise[0] + 1j * noise[1], 5)
+    errors = random.normal(scale=noise, size=(2, *network.s.shape))
+    network.s = np.round(network.s + errors[0] + 1j * errors[1], 5)
     network.comments = f"Simulated with tlnet, with added noise; not a measurement.\n{description}"
     tl.write_touchstone(folder / name, network, unit="MHz")
 
@@ -41,4 +41,12 @@ write(
     ** tl.Open(),
     np.arange(1, 501) * 1e6,
     "20 m of RG-58, crushed at 7 m (8 pF), corroded at 12 m (15 ohms) and open at its end.",
+)
+write("cable_10m.s2p", coax.line(10), np.linspace(1e6, 500e6, 201), "10 m of RG-58.", noise=2e-4)
+write(
+    "capacitor_1nF.s2p",
+    tl.Series(tl.Capacitor(1e-9, esr=0.2, esl=0.5e-9)),
+    np.geomspace(100, 6e9, 201),
+    "1 nF in series, with 0.2 ohms and 0.5 nH, on a logarithmic sweep as vendors give it.",
+    noise=1e-5,
 )

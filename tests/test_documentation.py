@@ -62,6 +62,16 @@ def test_the_board_example_takes_real_files(scratch, monkeypatch, measurements):
     assert_allclose(result.values["permittivity"], 4.40, atol=0.06)
 
 
+def test_the_chain_example_takes_a_real_cable(scratch, monkeypatch, measurements):
+    file = measurements / "10m_cable.s2p"
+    run_example(monkeypatch, "measured_chain", ROOT / "touchstone" / "capacitor_1nF.s2p", file)
+    written = tl.read_touchstone(scratch / "output" / "measured_chain.s2p")
+    # The cable's steps are fine enough for a spline, and the capacitor is known.
+    cable = tl.read_touchstone(file).interpolate(written.frequency, kind="cubic")
+    capacitor = tl.Series(tl.Capacitor(1e-9, esr=0.2, esl=0.5e-9)).network(written.f)
+    assert abs(written.s - (capacitor**cable).s).max() < 0.003
+
+
 def test_the_samples_are_current_and_say_that_they_are_simulated(tmp_path, monkeypatch):
     run_example(monkeypatch, "make_samples", tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in ROOT.glob("touchstone/*")}
