@@ -45,6 +45,13 @@ def test_echoes_between_a_resistor_and_the_end_are_not_listed():
     assert_allclose([x.distance for x in found], [4.8, 5.8], atol=0.05)
 
 
+def test_an_open_behind_a_corroded_joint():
+    coax = tl.cable("RG-58")
+    model = coax.line(12) ** tl.Series(tl.Resistor(15)) ** coax.line(8) ** tl.Open()
+    found = tl.tdr(model.network(np.arange(1, 501) * 1e6)).discontinuities(0.66)
+    assert [x.kind for x in found] == ["higher impedance", "open"]
+
+
 @pytest.mark.filterwarnings("ignore::tlnet.TlnetWarning")
 def test_nothing_below_the_threshold_is_listed(measurements):
     networks = [tl.read_touchstone(path) for path in measurements.glob("*.s[12]p")]

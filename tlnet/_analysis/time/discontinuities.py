@@ -124,12 +124,14 @@ def in_profile(profile: Array, width: int, threshold: float, origin: int) -> lis
         first, last = cluster[0], cluster[-1]
         if _is_ghost(*first, found, creep > 0.03):
             continue
-        following = clusters[index + 1][0] if index + 1 < len(clusters) else Edge(level.size, 0, 0)
+        later = [*(x[0] for x in clusters[index + 1 :]), Edge(level.size, 0, 0)]
         before = level[max(first.at - 2 * first.span, (previous + first.at) // 2)]
         creep += max(np.exp(2 * before) - np.exp(2 * settled), 0)
-        previous, gap = last.at, following.at - last.at
+        previous, gap = last.at, later[0].at - last.at
         settled = level[last.at + min(5 * last.span // 2, gap // 2)]
-        # A lossy line's end takes long to show in full, and nothing follows it.
+        # A lossy line's end takes long to show in full, and nothing but its own echoes follows it.
+        so_far = [*found, (first.at, "", float(np.tanh(settled - before)))]
+        following = next(x for x in later if not x.span or not _is_ghost(*x, so_far, creep > 0.03))
         ahead = level[last.at : following.at - min(2 * following.span, gap // 2) + 1]
         if not following.span and ahead.size > 2 * last.span:
             ahead = np.append(ahead, _final(ahead))
