@@ -52,6 +52,18 @@ def test_an_open_behind_a_corroded_joint():
     assert [x.kind for x in found] == ["higher impedance", "open"]
 
 
+@pytest.mark.parametrize("end", [tl.Open(), tl.Short()], ids=str)
+@pytest.mark.parametrize("length", [4, 5, 7, 8, 9, 10, 11, 14])
+def test_an_end_within_a_few_rise_times(length, end):
+    network = (tl.cable("RG-58").line(length) ** end).network(np.linspace(5e4, 3e7, 101))
+    assert_allclose(tl.tdr(network).discontinuities(0.66)[-1].distance, length, rtol=0.08)
+
+
+def test_skin_effect_is_no_fault():
+    network = (tl.cable("RG-174").line(20) ** tl.Open()).network(np.linspace(5e4, 5e7, 101))
+    assert [x.kind for x in tl.tdr(network).discontinuities(0.66)] == ["open"]
+
+
 @pytest.mark.filterwarnings("ignore::tlnet.TlnetWarning")
 def test_nothing_below_the_threshold_is_listed(measurements):
     networks = [tl.read_touchstone(path) for path in measurements.glob("*.s[12]p")]

@@ -116,8 +116,11 @@ def in_profile(profile: Array, width: int, threshold: float, origin: int) -> lis
     """(index, kind, reflection) for a peeled trace whose edges are `width` samples long."""
     # Half the logarithm of the impedance, in which a step has one size whatever came before it.
     level = np.arctanh(profile.clip(-0.9999, 0.9999))
-    edges = _edges(_compressed(profile, level, origin + 4 * width), width, threshold, origin)
+    edges = _edges(_compressed(level, slice(origin + width, origin + 4 * width)), width, threshold, origin)
     clusters = _clusters([edge for edge in edges if edge.at > origin - 1.5 * width])
+    near = [x for cluster in clusters for x in cluster if x.at < origin + 6 * width]
+    if len(near) == 1 and near[0].at < origin + 1.5 * width and _is_creep(level, origin, width, threshold):
+        del clusters[0]
     found: list[tuple[int, str, float]] = []
     previous, settled, creep = 0, 0.0, 0.0
     for index, cluster in enumerate(clusters):
@@ -154,9 +157,18 @@ def in_profile(profile: Array, width: int, threshold: float, origin: int) -> lis
     return found
 
 
-def _compressed(profile: Array, level: Array, start: int) -> Array:
+def _compressed(level: Array, early: slice) -> Array:
     """The reflection against the first line's own impedance, beside which an open's noise is small."""
-    return np.asarray(np.tanh(level - level[min(start, level.size - 1)] * (abs(profile[:start]).max() < 0.9)))
+    start = level[early]
+    slopes = abs(np.diff(start))[np.maximum.accumulate(abs(start[1:])) < np.arctanh(0.9)]
+    is_level = slopes.size and slopes.min() * start.size < 0.6
+    return np.asarray(np.tanh(level - (start[slopes.argmin()] if is_level else 0)))
+
+
+def _is_creep(level: Array, origin: int, width: int, threshold: float) -> bool:
+    """Whether a rise at the start goes on as √t, as a line's skin effect makes it, with no step below it."""
+    early, late = level[np.minimum(origin + np.array([2, 4]) * width, level.size - 1)]
+    return bool(0 < early < late < 0.25 and early - (late - early) / (np.sqrt(2) - 1) < threshold)
 
 
 def _final(level: Array) -> float:
