@@ -76,6 +76,20 @@ def test_few_points_are_right_or_warn(points, grid, model):
     assert points < 16 or not caught
 
 
+@pytest.mark.parametrize(
+    ("model", "top", "points"),
+    [
+        (tl.Series(tl.Capacitor(1e-9)) ** RG58.line(2), 9e8, 101),
+        (RG58.line(6) ** (tl.Resistor(50) | tl.Inductor(2e-5)), 3e8, 401),
+    ],
+    ids=["block", "balun"],
+)
+def test_a_corner_and_skin_effect_within_the_first_step_warn(model, top, points):
+    part = tl.measured(model.network(np.linspace(5e4, top, points)))
+    with pytest.warns(tl.TlnetWarning, match="near 50 kHz"):
+        part.network([2.5e5])
+
+
 def test_a_glitch_in_one_direction_is_the_instruments():
     model = tl.Lossless().line(0.1)
     network = noisy(model.network(np.arange(1, 402) * 1e6))

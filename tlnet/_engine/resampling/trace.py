@@ -23,6 +23,7 @@ Method: TypeAlias = Callable[[Array, Array], Array]
 _NOTHING, _HARMLESS = 1e-4, 3e-3
 # What looks like more noise than this may be many echoes.
 MOST_NOISE = 6e-3
+_CLEAN = 3e-5
 _MOST_RATIONAL = 500
 LINE_TURNS = 4
 
@@ -53,7 +54,7 @@ class Trace:
         # A higher degree is closer on clean data, and amplifies noise at the ends.
         middle = self.values[self.values.size // 2 :][:64]
         is_dense = self.values.size > 2000 and abs(np.diff(middle, 4)).max() < 1e-7
-        count = 6 if self.noise < 3e-5 and not is_dense else 4
+        count = 6 if self.noise < _CLEAN and not is_dense else 4
         plain = Polynomial(self.axis, self.values, count)
         turning = abs(self.delay) * self.axis.steps.max()
         if self.values.size < 4 or not turning or (turning < 0.025 and self.values.size > 2000):
@@ -153,7 +154,12 @@ class Trace:
         if intervals.size and is_low and (low := self.low_band):
             probes = axis.f[intervals, None] + axis.steps[intervals, None] * [0.003, 0.02, 0.1, 0.3, 0.5, 0.8]
             errors = 1.5 * low.bias(probes.ravel()) + 4.5 * np.linalg.norm(low.spread(probes.ravel()), axis=1)
-            yield low, intervals, errors.reshape(probes.shape).max(axis=1), np.zeros(intervals.size)
+            # Within one step, skin effect cannot be told exactly from a corner beside it. A clean corner
+            # alone would have been left to a ratio of polynomials.
+            is_mixed = self.turns > 0.5 or self.noise < _CLEAN
+            corners = abs(np.diff(values[:7] * turn(axis.f[:7], self.delay)))[intervals] * is_mixed
+            errors = np.maximum(errors.reshape(probes.shape).max(axis=1), 0.02 * corners * (intervals == 0))
+            yield low, intervals, errors, np.zeros(intervals.size)
 
     @cached_property
     def low_band(self) -> LowBand | None:
