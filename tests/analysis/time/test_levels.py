@@ -75,3 +75,18 @@ def test_a_transient_through_data_that_starts_high_warns():
     )
     with pytest.warns(tl.TlnetWarning, match="starts at 80 MHz|outside"):
         tl.transient(high, t)
+
+
+def test_mismatched_ends_magnify_what_a_sweep_leaves_open():
+    pad, coil = tl.Shunt(tl.Capacitor(100e-12)), tl.Series(tl.Inductor(400e-9, esr=0.3))
+    lowpass = tl.cascade(pad, coil, tl.Shunt(tl.Capacitor(180e-12)), coil, pad)
+
+    def output(part):
+        source = tl.Source(tl.Step(1, 3.3e-9), 10)
+        return tl.transient(
+            tl.cascade(source, part, tl.Resistor(1e3)), np.linspace(0, 2e-7, 201)
+        ).load_voltage
+
+    with pytest.warns(tl.TlnetWarning, match="too coarse to fix levels"):
+        output(noisy(lowpass.network(np.linspace(5e4, 9e8, 101)), 2e-4))
+    close(output(noisy(lowpass.network(np.linspace(5e4, 9e8, 801)), 2e-4)), output(lowpass), 0.02)

@@ -152,8 +152,24 @@ class Simulation:
             edges = np.sqrt(energy[1:] * (1 + (grid.damping / (2 * np.pi * grid.f[1:])) ** 2))
             for samples, label in self._context.sampled.items():
                 self._remark_on_data(
-                    label, samples.response, lambda f: np.interp(f, grid.f[1:], edges / edges.max())
+                    label, samples.response, self._weighing(samples.axis.f, grid.f[1:], edges)
                 )
+
+    def _weighing(self, points: Array, f: Array, edges: Array) -> Shape:
+        """How much an error in data counts: by the edges' spectrum, and by the mismatch around the data."""
+        points = points[:: 1 + points.size // 400]
+        points = np.append(points[:1], (points[1:] + points[:-1]) / 2).clip(1e-3 * f[0])
+        drives = dict.fromkeys(self.waveforms, 1.0)
+        plain, nudged = (
+            _ends(False)(
+                Fields(self.circuit, Sweep(points, Context(True, tolerance=1e-4, nudge=nudge)), drives)
+            )
+            for nudge in (0, 1e-6)
+        )
+        # Between matched ends, a drive of 1 V gives half a volt and a gain of 1.
+        gains = abs(nudged - plain).reshape(-1, points.size, 2).max(axis=(0, 2)) / 1e-6
+        gains = np.maximum(gains / max(float(np.median(abs(plain).max(axis=-1))), 0.5), 1)
+        return lambda at: np.interp(at, f, edges / edges.max()) * np.interp(at, points, gains)
 
     def _remark_on_data(self, label: str, response: Response, shape: Shape) -> None:
         axis, end = response.axis, self._span[1] - self._onset
