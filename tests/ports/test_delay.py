@@ -44,3 +44,18 @@ def test_a_phase_lost_in_noise_warns():
     f = np.linspace(1e6, 3e8, 4001)
     with pytest.warns(tl.TlnetWarning, match="noisy"):
         tl.measured(noisy(tl.cable("RG-174").line(150).network(f))).group_delay(f)
+
+
+@pytest.mark.parametrize(
+    ("model", "f"),
+    [
+        (tl.cable("RG-58").line(10), np.array([1e8])),
+        (tl.cable("RG-58").line(3), np.linspace(5e4, 9e8, 101)),
+        (tl.Series(tl.Capacitor(1e-9)) ** tl.cable("RG-58").line(2), np.linspace(1e6, 1e8, 101)),
+    ],
+    ids=["one point", "skin effect", "corner"],
+)
+def test_a_slope_that_the_first_step_does_not_show_warns(model, f):
+    with pytest.warns(tl.TlnetWarning, match="[Mm]easure"):
+        found = tl.measured(noisy(model.network(f))).group_delay(f[0])
+    assert abs(found / model.group_delay(f[0]) - 1) > 0.02

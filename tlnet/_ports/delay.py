@@ -45,14 +45,16 @@ def phase_slope_delay(transfer: Transfer, f: Frequencies) -> Array:
         rate = np.nan_to_num(abs(np.log(ratio)) / width, posinf=0).reshape(-1, *points.shape).max(axis=0)
         step = np.clip(_CHANGE / rate, _NARROWEST * scale, _WIDEST * scale)
     ratio, width = _across(transfer, centres, step, low, high)
-    delay = -np.angle(ratio) / (2 * np.pi * width)
+    delay: Array = -np.angle(ratio) / (2 * np.pi * width)
     for samples, label in survey.sampled.items():
         if remark := samples.remark_on(samples.intervals_around(points.ravel()), label):
             if samples not in survey.remarks:
                 warn(remark)
-            return np.asarray(delay)
-    sampled = {samples: label for samples, label in survey.sampled.items() if samples.axis.steps.size}
-    return _smoothed(transfer, points, delay, sampled) if sampled and points.size else np.asarray(delay)
+            return delay
+        if not samples.axis.steps.size:
+            warn(f"{label} has one point, which cannot show a delay. Measure a few close frequencies")
+            return delay
+    return _smoothed(transfer, points, delay, survey.sampled) if survey.sampled and points.size else delay
 
 
 def _across(transfer: Transfer, f: Array, step: Array, low: Numeric, high: Numeric) -> tuple[Array, Array]:
@@ -69,7 +71,7 @@ def _smoothed(transfer: Transfer, f: Array, delay: Array, sampled: dict[Samples,
     axes = [samples.axis for samples in sampled]
     step = np.max([axis.steps[axis.interval_of(f)] for axis in axes], axis=0)
     band = max(axis.f[0] for axis in axes), min(axis.f[-1] for axis in axes)
-    bias = misfit / (2 * np.pi * step)
+    bias, finer = misfit / (2 * np.pi * step), step / 5
     error = np.broadcast_to(noise / (np.pi * step), delay.shape)
     lowest, highest = delay - 4 * (error + bias), delay + 4 * (error + bias)
     # Lines are dispersive toward 0 Hz, so no difference reaches across more than its own frequency.
@@ -90,10 +92,11 @@ def _smoothed(transfer: Transfer, f: Array, delay: Array, sampled: dict[Samples,
     if excess.max() > 0:
         worst = np.unravel_index(excess.argmax(), excess.shape)
         is_noise = 2 * error[worst] > np.broadcast_to(bias, excess.shape)[worst]
+        advice = engineering(np.broadcast_to(finer, excess.shape)[worst], "Hz", 2)
         cause, remedy = (
             ("noisy", "Average more, narrow the IF bandwidth, or leave those frequencies out")
             if is_noise
-            else ("coarse", "Measure there in a fifth of the step")
+            else ("coarse or uneven", f"Unless it has a glitch there, measure in steps of {advice} or less")
         )
         warn(
             f"{' or '.join(sorted(set(sampled.values())))} is too {cause} for the group delay near "

@@ -95,7 +95,12 @@ class Samples:
         through = self.entries[min(1, response.ports - 1), 0]
         size = np.interp(f, self.axis.f, abs(through)) + 1e-30 if response.ports > 1 else 1.0
         trace = response.traces[response.ports * (response.ports > 1)]
-        # A left-out point is missed by several times the error between points that are kept.
-        return trace.noise / size + 0 * f, np.maximum(trace.misfit[intervals] - 4 * trace.noise, 0) / (
-            2 * size
-        )
+        # A left-out point is missed by several times the error between points that are kept. At an end
+        # the slope is one-sided.
+        is_end = (f < self.axis.f[:2] @ [0.8, 0.2]) | (f > self.axis.f[-2:] @ [0.2, 0.8])
+        misfit = np.maximum(trace.misfit[intervals] - 4 * trace.noise, 0) * np.where(is_end, 3, 0.5)
+        # Skin effect lags by a radian for each neper, as √f: steeply at the start of a wide first step.
+        first, second = self.axis.f[:2]
+        loss = max(abs(through[0]) - abs(through[1]) - 3 * trace.noise, 0) * (second > 5 * first)
+        skin = loss / 2 * np.sqrt(second / np.maximum(f, 1e-6 * second)) * (f < second / 5)
+        return trace.noise / size + 0 * f, (misfit + skin) / size
