@@ -3,7 +3,8 @@
 import numpy as np
 import scipy
 
-from ..._engine.resampling.response import Response, far_echo
+from ..._engine.resampling.aliases import far_echo, late_echoes
+from ..._engine.resampling.response import Response
 from ..._engine.resampling.step_doubt import TRUSTED_ECHO, TRUSTED_LEVEL, echo_weights, level_doubt
 from ..._engine.resampling.trace import MOST_NOISE, Trace
 from ..._engine.waves import renormalize
@@ -36,7 +37,7 @@ def of_data(data: Data, request: Request) -> Reflectogram:
     (echo,) = response.traces
     is_bandpass = request.mode == "bandpass" or (request.mode == "auto" and f[0] > _BANDPASS_FROM * f[-1])
     sampled, weights = (_bandpass if is_bandpass else _lowpass)(response, request)
-    late = echo.late
+    late = late_echoes(echo)
     for other in set(range(ports)) - {port}:
         late = np.maximum(
             late, far_echo(Trace(data.samples.axis, s[other, port], s[port, other]), echo.values)

@@ -1,7 +1,6 @@
 """Interpolation by a few echoes at any delays within the alias-free range."""
 
 import numpy as np
-import scipy
 
 from ..._support.arrays import Array, column
 from .axis import Axis
@@ -74,23 +73,3 @@ def _wrapped(amplitudes: Array, is_reflection: bool) -> tuple[Array, Array]:
     # Loss on the way to the first makes both look weaker than they are.
     decay = (1.5 * first * second / (1 - first**2).clip(0.1)).clip(max=1)
     return strays, (second * decay**bounces * (spacing > 0)).max(axis=(0, 1))
-
-
-def early_echo(axis: Axis, values: Array) -> float:
-    """On an even grid, the size of an echo that seems to come before 0, and so at the end of the range."""
-    if values.size < 60:
-        return 0.0
-    windowed = np.multiply(values, axis.window, dtype=np.complex64, casting="same_kind")
-    sizes = abs(
-        scipy.fft.ifft(windowed, scipy.fft.next_fast_len(values.size), norm="forward", overwrite_x=True)
-    )
-    # A calibration that has drifted leaves a little before 0, where the test cable is.
-    if sizes.size > 1000:
-        drift = sizes[-sizes.size // 25 : -6]
-        drift[drift < 0.01 * axis.window.sum()] = 0
-    # The last bins hold the width of what comes at 0. A resonance rings through all of them alike.
-    peak = sizes[-sizes.size // 8 : -6].max()
-    is_peak = peak > max(1.5 * sizes[-6], 1e-3 * sizes.max()) and peak > 8 * np.median(
-        sizes[-sizes.size // 3 : -6]
-    )
-    return float(peak / axis.window.sum()) if is_peak else 0.0

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..._support.arrays import Array
+from .aliases import far_echo, wrapped_echoes
 from .axis import Axis
-from .echoes import LATE
 from .front import Front, before, behind, magnification
 from .trace import LINE_TURNS, Trace
 
@@ -61,7 +61,7 @@ class Response:
     @cached_property
     def wrapped(self) -> Array:
         """For each interval, the size of the echoes that are taken for earlier ones."""
-        wrapped = np.max([trace.wrapped / trace.size for trace in self.traces], axis=0)
+        wrapped = np.max([wrapped_echoes(trace) / trace.size for trace in self.traces], axis=0)
         for through in self.transmissions:
             for echo in self.traces[:: self.ports + 1]:
                 wrapped = np.maximum(wrapped, far_echo(through, echo.values))
@@ -93,12 +93,3 @@ class Response:
         s = np.reshape([trace.between(intervals, f) for trace in self.traces], (self.ports, self.ports, -1))
         gains = magnification(s, np.array([front(f) for front in self.fronts]))
         return np.asarray(doubt * gains.reshape(-1, 6).max(axis=1))
-
-
-def far_echo(through: Trace, reflection: Array) -> Array:
-    """For each interval, how much of a reflection may be a far port's echo from beyond the range."""
-    late = 2 * through.delay * through.axis.steps > LATE
-    if not late.any() or through.turns <= LINE_TURNS:
-        return np.zeros(late.size)
-    sizes = np.minimum(abs(reflection), abs(through.values) ** 2)
-    return np.asarray(late * np.maximum(sizes[1:], sizes[:-1]))

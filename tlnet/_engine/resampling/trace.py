@@ -9,9 +9,9 @@ import numpy as np
 from ..._support.arrays import Array, quotient
 from .axis import Axis, noise_of
 from .delays import estimate_delay, follows, turn
-from .echoes import LATE, Echoes, early_echo
+from .echoes import LATE, Echoes
 from .front import Front
-from .low_band import LowBand, fit_low_band, hidden_echo
+from .low_band import LowBand, fit_low_band
 from .polynomial import Polynomial
 from .rational import Rational
 
@@ -60,7 +60,7 @@ class Trace:
         if self.values.size < 4 or not turning or (turning < 0.025 and self.values.size > 2000):
             return plain
         delayed = Polynomial(self.axis, self.values, count, self.delay)
-        return delayed if self._outruns.any() or delayed.doubt.sum() < plain.doubt.sum() else plain
+        return delayed if self.outruns.any() or delayed.doubt.sum() < plain.doubt.sum() else plain
 
     @cached_property
     def roughness(self) -> float:
@@ -68,13 +68,13 @@ class Trace:
         return float(self._polynomial.doubt.mean())
 
     @cached_property
-    def _outruns(self) -> Array:
+    def outruns(self) -> Array:
         """Where the main delay, known from finer steps, takes nearly a turn or more."""
         late = self.delay * self.axis.steps > LATE
         return late & follows(self.axis.f, self.values, self.delay) if late.any() else late
 
     @cached_property
-    def _steady(self) -> Array:
+    def steady(self) -> Array:
         """Where the main delay shows, well above the noise."""
         is_strong = abs(self.values[1:]) > 0.01 + 8 * self.noise
         steady = follows(self.axis.f, self.values, self.delay) & is_strong
@@ -83,7 +83,7 @@ class Trace:
     @property
     def turns(self) -> float:
         """How many turns the main delay makes. It is a line's if that is more than a filter's."""
-        return float(self.delay * self.axis.steps[self._steady].sum())
+        return float(self.delay * self.axis.steps[self.steady].sum())
 
     def _unsettled(self, doubt: Array) -> Array:
         """The intervals that are worth a costlier method."""
@@ -134,7 +134,7 @@ class Trace:
 
         if values.size < 8 or not unsettled.size:
             return
-        if values.size >= 16 and (intervals := unsettled[~self._outruns[unsettled]]).size:
+        if values.size >= 16 and (intervals := unsettled[~self.outruns[unsettled]]).size:
             echoes = Echoes(axis, values, intervals, self.noise, self._is_reflection)
             # Another method may fit the multiple echoes of a long line better, but they still wrap.
             is_long = self.turns > LINE_TURNS and self.delay * axis.steps[intervals] > 0.3
@@ -142,7 +142,7 @@ class Trace:
             yield echoes, intervals, echoes.doubt, np.maximum(echoes.strays, echoes.multiples)
         for order in (1, 2, 3, 5, 7):
             for delay in dict.fromkeys([0.0, self.delay]):
-                intervals = remaining() if delay else remaining()[~self._outruns[remaining()]]
+                intervals = remaining() if delay else remaining()[~self.outruns[remaining()]]
                 intervals = np.sort(intervals[np.argsort(-doubt[intervals])[:_MOST_RATIONAL]])
                 if intervals.size and 2 * order + 4 <= values.size:
                     rational = Rational(axis, values, intervals, order, delay)
@@ -176,57 +176,9 @@ class Trace:
         return self._choice[2]
 
     @property
-    def wrapped(self) -> Array:
-        """For each interval, the size of the echoes there that are taken for earlier ones."""
-        return np.asarray(np.maximum(self._choice[3], self._unseen))
-
-    @property
-    def late(self) -> Array:
-        """As `wrapped`, with the echoes beyond the range that are followed rightly."""
-        is_beyond = self.delay * self.axis.steps.max() > 1 and self.turns > 1
-        return np.asarray(
-            np.maximum(self.wrapped, (self._steady if is_beyond else self._outruns) * abs(self.values[1:]))
-        )
-
-    @cached_property
-    def _unseen(self) -> Array:
-        """Echoes that look harmless from one point to the next."""
-        f, steps, values = self.axis.f, self.axis.steps, self.values
-        unseen = np.zeros(steps.size)
-        if values.size < 4:
-            return unseen
-        # Nothing passive comes early, so a phase that keeps running forward is nearly a turn behind.
-        if self.delay * (f[-1] - f[0]) < -0.6 and self.turns < -0.6:
-            unseen = self._steady * abs(values[1:])
-        if not self.axis.is_even:
-            # Differences remove what arrives at once, and leave the next strongest echo.
-            changes = np.diff(values)
-            changes[abs(changes) < 6 * self.noise] = 0
-            delay = estimate_delay(f[1:], changes)
-            hidden = (
-                (delay * steps > LATE) & ~self._outruns & np.append(False, follows(f[1:], changes, delay))
-            )
-            unseen = np.maximum(
-                unseen, hidden * abs(changes) / (2 * abs(np.sin(np.pi * delay * steps)).clip(0.2))
-            )
-            return np.asarray(unseen)
-        if self.delay * steps[0] > 0.42 and f[0] < 3 * steps[0]:
-            unseen = np.maximum(unseen, 0.4 * self.low_multiple / np.arange(1, steps.size + 1))
-        size = early_echo(self.axis, values)
-        if not self._meets_its_mirror():
-            size = max(size, hidden_echo(self.axis, values, self.noise))
-        return np.asarray(np.maximum(unseen, np.minimum(size, abs(values[1:]))) if size else unseen)
-
-    def _meets_its_mirror(self) -> bool:
-        """Whether the lowest points head for a real value at 0 Hz, or lie where that tells nothing."""
-        offset = self.axis.f[0] / self.axis.steps[0]
-        if offset > 10 or abs(offset - round(offset)) < 0.005:
-            return True
-        f = self.axis.f[:4]
-        slow = self.values[:4] * turn(f, self.delay)
-        return bool(
-            abs(np.polyval(np.polyfit(f[1:] / f[-1], slow.imag[1:], 2), 0)) < 0.02 > abs(slow[0].imag)
-        )
+    def strays(self) -> Array:
+        """For each interval, the size of the echoes that its fit puts at or beyond the end of the range."""
+        return self._choice[3]
 
     def between(self, intervals: Array, f: Array) -> Array:
         if self.values.size == 1:
