@@ -90,6 +90,13 @@ def test_a_corner_and_skin_effect_within_the_first_step_warn(model, top, points)
         part.network([2.5e5])
 
 
+def test_many_echoes_on_few_points_are_not_excused_as_noise():
+    cable = tl.cable("RG-174")
+    model = cable.line(0.344) ** tl.Shunt(tl.Capacitor(7.25e-12)) ** cable.line(0.316) ** tl.Open()
+    with pytest.warns(tl.TlnetWarning, match="too coarse"):
+        assert error_between(model, model.network(np.linspace(1e8, 3e9, 101))) > 0.01
+
+
 def test_a_glitch_in_one_direction_is_the_instruments():
     model = tl.Lossless().line(0.1)
     network = noisy(model.network(np.arange(1, 402) * 1e6))

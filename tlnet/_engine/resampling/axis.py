@@ -7,7 +7,7 @@ import numpy as np
 from ..._support.arrays import Array
 
 _NOISE_BLOCK, _NOISE_BLOCKS = 96, 9
-_USUAL_NOISE = 6e-4
+USUAL_NOISE = 6e-4
 
 
 class Axis:
@@ -87,4 +87,4 @@ def noise_of(axis: Axis, values: Array) -> float:
     floor, above = np.sort(np.sort(power)[:, [size // 8, 3 * size // 8]], axis=0)[_NOISE_BLOCKS // 3]
     noise = float(np.sqrt(floor / 0.11))
     # A floor that is not flat is made of many echoes.
-    return noise if above < 10 * floor else min(noise, _USUAL_NOISE)
+    return noise if above < 10 * floor else min(noise, USUAL_NOISE)

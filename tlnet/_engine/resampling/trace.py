@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..._support.arrays import Array, quotient
-from .axis import Axis, noise_of
+from .axis import USUAL_NOISE, Axis, noise_of
 from .delays import estimate_delay, follows, turn
 from .echoes import LATE, Echoes
 from .front import Front
@@ -36,7 +36,9 @@ class Trace:
         self.axis, self.values, self._reverse, self._is_reflection = axis, values, reverse, reverse is None
         self.size = max(1.0, float(abs(values).max()))
         self._harmless = _HARMLESS * self.size / gain
-        self.noise = min(noise_of(axis, values), MOST_NOISE * self.size)
+        self.noise = noise_of(axis, values)
+        if self.noise > MOST_NOISE * self.size:
+            self.noise = (MOST_NOISE if values.size > 1000 else USUAL_NOISE) * self.size
         self.delay = self._confirmed(estimate_delay(axis.f, values))
 
     def _confirmed(self, delay: float) -> float:
