@@ -101,6 +101,12 @@ def test_open_and_short_the_wrong_way_round(rough):
         assert_speed(tl.extract_line(pair, 3, velocity_factor=rough), cable)
 
 
+def test_a_phase_lost_in_noise_over_most_of_the_sweep_warns():
+    network = noisy(tl.cable("RG-178").line(215).network(np.linspace(5e7, 3e9, 10_001)))
+    with pytest.warns(tl.TlnetWarning, match="noise hides|far from|uncertain"):
+        tl.extract_line(network, 215, velocity_factor=0.7)
+
+
 def test_a_thru_has_no_length():
     launch = tl.Series(tl.Inductor(3e-10))
     assert_extracted(

@@ -103,7 +103,7 @@ def extract_line(
     if remark := _remark_on_speed(f, typical, rough, hint, solved.counted):
         warn(remark)
         reliable[:] = False
-    elif not reliable.any() and np.median(noise / solved.signal / abs(theta)) > 0.02:
+    elif not reliable.any() and np.median(noise / solved.signal / np.minimum(abs(theta), 50)) > 0.02:
         warn(
             "noise hides the line's phase at most frequencies. Sweep where it is a fair part of a wavelength "
             "long and loses less than 30 dB"
