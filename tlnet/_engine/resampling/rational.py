@@ -29,14 +29,17 @@ class Rational:
         denominator = abs(self._parts(self._fit(x, y, weights), x)[1])
         weights /= denominator + 1e-3 * np.median(denominator, axis=1, keepdims=True) + 1e-30
         self._terms = self._fit(x, y, weights)
-        probes = np.hstack([np.tile(_PROBES, (len(x), 1)), self._poles().clip(-0.5, 0.5)])
+        poles = self._poles()
+        probes = np.hstack([np.tile(_PROBES, (len(x), 1)), poles.real.clip(-0.5, 0.5)])
         curve = self._ratio(self._terms, probes)
         misses = abs(self._ratio(self._terms, x) - y) / (1 + x**2)
         moves = [
             abs(self._ratio(self._fit(x, y, weights * (points != end[:, None])), probes) - curve)
             for end in (intervals, intervals + 1)
         ]
-        self.doubt: Array = np.nan_to_num(np.hstack([2 * misses, *moves]).max(axis=1), nan=np.inf)
+        # Seen from outside, a filter within one step looks like one of a lower order.
+        crowded = ((abs(poles) < 0.5).sum(axis=1, keepdims=True) > 1) * abs(curve - curve[:, :1]) / 2
+        self.doubt: Array = np.nan_to_num(np.hstack([2 * misses, crowded, *moves]).max(axis=1), nan=np.inf)
 
     def _fit(self, x: Array, y: Array, weights: Array) -> Array:
         powers = polyvander(x / self._reach, self._order) * weights[..., None]
@@ -60,7 +63,7 @@ class Rational:
         bottom = self._terms[:, 1]
         companion = np.tile(np.eye(self._order, k=-1, dtype=complex), (len(bottom), 1, 1))
         companion[..., -1] = -bottom[:, :-1] / np.where(abs(bottom[:, -1:]) < 1e-12, 1e-12, bottom[:, -1:])
-        return np.asarray(np.linalg.eigvals(companion).real * self._reach)
+        return np.asarray(np.linalg.eigvals(companion) * self._reach)
 
     def __call__(self, intervals: Array, f: Array) -> Array:
         rows = np.searchsorted(self._intervals, intervals)
