@@ -1,0 +1,173 @@
+"""Hand a circuit's samples to the library, and judge its answer by the circuit itself.
+
+Each subject returns its error over the allowed one, so that up to 1 is right.
+"""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+import bench_setups as setups
+import tlnet as tl
+from bench_setups import LIGHT_SPEED, pick, sampled
+from helpers import true_step
+
+
+class Outcome(NamedTuple):
+    subject: str
+    seed: int
+    setup: setups.Setup
+    error: float
+    warnings: list
+
+    @property
+    def verdict(self):
+        if self.warnings:
+            return "warned"
+        return "right" if self.error <= 1 else "exempt" if has_a_twin(self) else "wrong"
+
+    def __str__(self):
+        return f"{self.subject} {self.seed}: {self.error:.2g} times the allowed error on {self.setup}"
+
+
+def has_a_twin(outcome):
+    """Whether another passive circuit gives the same samples.
+
+    On an even grid a line that is shorter by the alias-free range turns every sample by one angle, which is
+    set by the grid's offset from 0 Hz. That shows only if the angle is clear of 0° and 180°, and the sweep
+    starts low enough to follow the phase to 0 Hz.
+    """
+    setup, steps = outcome.setup, np.diff(outcome.setup.f)
+    trips = int(setup.fill / (1 if outcome.subject != "group_delay" else 2) + 0.03)
+    if not trips or np.ptp(steps) > 1e-6 * steps[0]:
+        return False
+    offset = setup.f[0] / steps[0]
+    return offset > 10 or abs(np.sin(2 * np.pi * trips * offset)) < 0.2
+
+
+def scattering(model, f):
+    return model.network(f).s
+
+
+def interpolation(random):
+    setup = setups.any_setup(random)
+    network, f = sampled(random, setup.model, setup.f, setup.noisy), setup.f
+    asked = np.sort(np.concatenate([f[:-1] + share * np.diff(f) for share in (0.1, 0.5, 0.8)]))
+    error = abs(scattering(tl.measured(network), asked) - scattering(setup.model, asked)).max()
+    return setup, error / (0.02 if setup.noisy else 0.01)
+
+
+def tdr_levels(random):
+    setup = setups.any_setup(random)
+    while setup.f[0] > 0.15 * setup.f[-1]:  # A band-pass trace has no levels.
+        setup = setups.any_setup(random)
+    trace = tl.tdr(sampled(random, setup.model, setup.f, setup.noisy, random.random() < 0.3))
+    truth = true_step(setup.model, setup.f[-1], trace.alias_free_range, trace.time)
+    return setup, abs(trace.reflection - truth).max() / 0.04
+
+
+def far_end(random):
+    end = pick(random, (tl.Open(), tl.Short()))
+    while True:
+        setup = setups.cable(random, end)
+        # The end must stand out of the noise, and lie enough rise times away for 8 % to mean something.
+        resolved = setup.length * (setup.f[-1] - setup.f[0]) / setup.medium.phase_velocity(setup.f[-1])
+        if (
+            resolved > 6
+            and setup.medium.attenuation_db(max(min(3 * setup.f[0], setup.f.mean()), setup.f[-1] / 50))
+            * setup.length
+            < 10
+        ):
+            break
+    trace = tl.tdr(sampled(random, setup.model, setup.f, setup.noisy))
+    found = trace.discontinuities(setup.medium.velocity_factor)
+    if trace.mode == "bandpass":  # It lists multiple echoes too.
+        return setup, min((abs(x.distance / setup.length - 1) for x in found), default=np.inf) / 0.08
+    is_named = bool(found) and found[-1].kind in (
+        ("open", "higher impedance") if isinstance(end, tl.Open) else ("short", "lower impedance")
+    )
+    return setup, abs(found[-1].distance / setup.length - 1) / 0.08 if is_named else np.inf
+
+
+def extraction(random):
+    if random.random() < 0.25:
+        setup = setups.board(random)
+        launch, lengths = (
+            tl.cascade(*setup.model.parts[:3]),
+            [setup.length * pick(random, (0, 0.5)), setup.length],
+        )
+        models = [launch ** setup.medium.line(x) ** launch.flipped() for x in lengths]
+    else:
+        setup = setups.cable(random, tl.cascade(), sound=True)
+        lengths = setup.length
+        models = pick(random, ([setup.model], [setup.model ** tl.Open(), setup.model ** tl.Short()]))
+    one_path = random.random() < 0.3
+    networks = [sampled(random, model, setup.f, setup.noisy, one_path) for model in models]
+    rough = setup.medium.phase_velocity(setup.f[-1]) / LIGHT_SPEED * random.uniform(0.95, 1.05)
+    line = tl.extract_line(networks, lengths, velocity_factor=pick(random, (None, min(rough, 1))))
+    errors = abs(line.velocity_factor * LIGHT_SPEED / setup.medium.phase_velocity(line.f) - 1)
+    return setup, (errors[line.reliable].max() if line.reliable.any() else np.median(errors)) / 0.02
+
+
+def deembedding(random):
+    setup = setups.board(random) if random.random() < 0.5 else setups.cable(random, tl.cascade())
+    device = setups.vendor_part(random).model
+    right = setup.model.flipped() if random.random() < 0.5 else None
+    whole = setup.model**device ** (right or tl.Resistor(75))
+    # The fixture is a model, or was measured on a grid of its own.
+    own = np.linspace(setup.f[0], setup.f[-1], pick(random, setups.POINTS))
+    left = pick(random, (setup.model, sampled(random, setup.model, own, setup.noisy)))
+    try:
+        found = tl.deembed(sampled(random, whole, setup.f, setup.noisy), left, right)
+    except tl.TlnetError as refusal:  # Nothing is seen through hundreds of dB, and it says so.
+        warnings.warn(str(refusal), tl.TlnetWarning, stacklevel=1)
+        return setup, np.inf
+    error = abs(found.s - scattering(device if right else device ** tl.Resistor(75), setup.f)).max()
+    if left is not setup.model:
+        setup = setup._replace(f=own, fill=setup.fill * (own[1] - own[0]) / np.diff(setup.f).max())
+    return setup, error / (0.02 if setup.noisy else 0.01)
+
+
+def group_delay(random):
+    setup = setups.board(random) if random.random() < 0.4 else setups.cable(random, tl.cascade())
+    f = setup.f[1:-1]
+    found = tl.measured(sampled(random, setup.model, setup.f, setup.noisy)).group_delay(f)
+    step = 1e-7 * f
+    below, above = (setup.model.s(f + sign * step)[:, 1, 0] for sign in (-1, 1))
+    truth = np.angle(below / above) / (4 * np.pi * step)
+    # A delay is the speed of one point, so 2 % holds for the rms and three times that for the worst.
+    errors = abs(found - truth) / np.maximum(abs(truth), np.median(truth))
+    return setup, max(np.sqrt(np.mean(errors**2)) / 0.02, errors.max() / 0.06)
+
+
+def transient(random):
+    setup = setups.any_setup(random)
+    while setup.f.size > 401:
+        setup = setups.any_setup(random)
+    rise = setups.between(random, 1, 8) / setup.f[-1]
+    t = np.linspace(0, min(0.8 / np.diff(setup.f).max(), 40 * rise), 200)
+    source, load = tl.Source(tl.Step(2, rise)), [tl.Resistor(50)] * isinstance(setup.model, tl.TwoPort)
+    part = tl.measured(sampled(random, setup.model, setup.f, setup.noisy))
+    found = tl.transient(tl.cascade(source, part, *load), t)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # A microstrip's model remarks on the edge's highest frequencies.
+        truth = tl.transient(tl.cascade(source, setup.model, *load), t)
+    errors = [abs(found.input_voltage - truth.input_voltage)]
+    errors += [abs(found.load_voltage - truth.load_voltage)] * len(load)
+    return setup, np.max(errors) / 0.04
+
+
+SUBJECTS = {
+    x.__name__: x
+    for x in (interpolation, tdr_levels, far_end, extraction, deembedding, group_delay, transient)
+}
+
+
+def trial(subject, seed):
+    random = np.random.default_rng([list(SUBJECTS).index(subject), seed])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("error")
+        warnings.simplefilter("always", tl.TlnetWarning)
+        setup, error = SUBJECTS[subject](random)
+    return Outcome(subject, seed, setup, float(error), [str(warning.message) for warning in caught])

@@ -1,0 +1,35 @@
+"""A few hundred seeded cases of the virtual bench. `run_bench.py` runs many more."""
+
+import re
+
+import pytest
+
+from bench_trials import SUBJECTS, trial
+
+CASES = 60
+# The share of each subject's cases that may warn.
+MOST_WARNED = {"interpolation": 0.2, "extraction": 0.15, "deembedding": 0.3}
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_right_or_a_warning_with_its_remedy(subject):
+    outcomes = [trial(subject, seed) for seed in range(CASES)]
+    assert not [str(outcome) for outcome in outcomes if outcome.verdict == "wrong"]
+    # A sweep too coarse for its round trip cannot hold the answer, and has to warn.
+    fair = [outcome for outcome in outcomes if outcome.setup.fill <= 0.7]
+    assert sum(bool(outcome.warnings) for outcome in fair) <= MOST_WARNED.get(subject, 1 / 3) * len(fair)
+    for outcome in outcomes:
+        assert all(re.search("(?i)measure|sweep|leave|check|wider data", x) for x in outcome.warnings), (
+            outcome
+        )
+
+
+def test_vendor_parts_seldom_warn():
+    outcomes = [trial("interpolation", seed) for seed in range(CASES, 4 * CASES)]
+    verdicts = [outcome.verdict for outcome in outcomes if outcome.setup.kind == "vendor part"]
+    assert verdicts.count("right") >= 0.95 * len(verdicts) > 30 and "wrong" not in verdicts
+
+
+def test_a_filter_that_lies_within_one_step_warns():
+    outcome = trial("interpolation", 200_538)
+    assert outcome.setup.kind == "filter" and outcome.error > 1 and outcome.verdict == "warned"
