@@ -13,10 +13,10 @@ from timing import best_time, report, require_agreement
 F = np.arange(1, 10_001) * 1e6
 
 
-def board(index: int, noise: float):
+def board(index: int, noise: float, f=F):
     launch = tl.Series(tl.Inductor(0.4e-9)) ** tl.Shunt(tl.Capacitor(0.1e-12))
     strip = tl.Microstrip((1.3 + 0.05 * index) * 1e-3, 0.8e-3, 35e-6, tl.FR4)
-    network = (launch ** strip.line(0.1) ** launch.flipped()).network(F)
+    network = (launch ** strip.line(0.1) ** launch.flipped()).network(f)
     network.s += np.random.default_rng(index).normal(0, noise, (F.size, 2, 4)).view(complex)
     return network
 
@@ -29,6 +29,18 @@ def compare(subject, ours, peer, target, difference, tolerance):
 
 def apart(ours, theirs):
     return abs(ours.s - theirs.s).max()
+
+
+def compare_tdr(kind, network, target, tolerance=5e-3, duration=None):
+    compare(
+        f"TDR, {kind}",
+        lambda: tl.tdr(network, duration=duration),
+        lambda: network.extrapolate_to_dc().step_response(window=("kaiser", 6)),
+        target,
+        # Along the strip. scikit-rf's level drifts with the error of its value at 0 Hz.
+        lambda ours, theirs: abs(np.interp(6e-10, ours.time, ours.reflection) - np.interp(6e-10, *theirs)),
+        tolerance,
+    )
 
 
 def main() -> None:
@@ -58,17 +70,8 @@ def main() -> None:
             lambda ours, theirs: abs(ours - theirs.s)[10:].max(),
             tolerance,
         )
-        compare(
-            f"TDR, {kind}",
-            lambda x=network.s11: tl.tdr(x),
-            lambda x=network.s11: x.extrapolate_to_dc().step_response(window=("kaiser", 6)),
-            "≥ 1",
-            # Along the strip. scikit-rf's level drifts with the error of its value at 0 Hz.
-            lambda ours, theirs: abs(
-                np.interp(6e-10, ours.time, ours.reflection) - np.interp(6e-10, *theirs)
-            ),
-            5e-3,
-        )
+        compare_tdr(kind, network.s11, "≥ 1")
+    compare_tdr("from ten steps above 0 Hz", board(0, 3e-4, F + 9e6).s11, "none", 0.02, 2e-8)
 
 
 if __name__ == "__main__":
