@@ -85,11 +85,10 @@ class Inductor(OnePort):
     def _check(self) -> None:
         if self.at is not None and self.q is None:
             raise TlnetValueError("Inductor at says where q holds, but no q is given. Give q too")
-        # Only a large choke is rated at mains or audio frequencies.
-        if not callable(self.inductance) and np.max(self.inductance) < 1e-4:
-            for label, f in (("at", self.at), ("self_resonance", self.self_resonance)):
-                if f is not None:
-                    design_frequency(f, f"Inductor {label}", may_be_power=False)
+        for label, f in (("at", self.at), ("self_resonance", self.self_resonance)):
+            # Only a large choke is rated at mains or audio frequencies.
+            if f is not None and not callable(self.inductance) and np.max(self.inductance) < 1e-4:
+                design_frequency(f, f"Inductor {label}", may_be_power=False)
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         is_simple = self.q is None and self.self_resonance is None

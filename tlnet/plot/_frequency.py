@@ -9,8 +9,9 @@ import numpy as np
 
 from .._analysis.design.monte_carlo import MonteCarlo
 from .._analysis.measurement.compare import Comparison
+from .._parts.measured import as_network
 from .._ports.delay import phase_slope_delay
-from .._ports.part import Reference
+from .._ports.part import Part, Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
 from ._axes import finish, ink, new_axes, plot_family, require
@@ -99,6 +100,7 @@ def group_delay(
     ax: Axes | None = None,
 ) -> Axes:
     """The group delay, by default of S21."""
+    subject = subject if isinstance(subject, Part) else as_network(subject)
     points, s = sample(subject, f, reference)
     source = scatterer(subject, reference)
 
