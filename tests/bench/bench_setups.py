@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+import helpers
 import tlnet as tl
 
-LIGHT_SPEED = 299792458.0
 NOISE = 3e-4
 SWEEPS = ("harmonic", "offset", "high", "logarithmic", "segmented")
 POINTS = (101, 101, 201, 201, 401, 401, 801, 1601, 4001, 10001)
@@ -168,7 +168,7 @@ def sampled(random, model, f, noisy, one_path=False):
     """All that the library is given."""
     network = model.network(f)
     if noisy:
-        network.s += random.normal(0, NOISE, (*network.s.shape, 2)).view(complex)[..., 0]
+        helpers.noisy(network, NOISE, random)
     if one_path and network.nports == 2:
         network.s[:, :, 1] = 0
     return network

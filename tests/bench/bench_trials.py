@@ -10,8 +10,8 @@ import numpy as np
 
 import bench_setups as setups
 import tlnet as tl
-from bench_setups import LIGHT_SPEED, pick, sampled
-from helpers import true_step
+from bench_setups import pick, sampled
+from helpers import C0, true_step
 
 
 class Outcome(NamedTuple):
@@ -104,9 +104,9 @@ def extraction(random):
         models = pick(random, ([setup.model], [setup.model ** tl.Open(), setup.model ** tl.Short()]))
     one_path = random.random() < 0.3
     networks = [sampled(random, model, setup.f, setup.noisy, one_path) for model in models]
-    rough = setup.medium.phase_velocity(setup.f[-1]) / LIGHT_SPEED * random.uniform(0.95, 1.05)
+    rough = setup.medium.phase_velocity(setup.f[-1]) / C0 * random.uniform(0.95, 1.05)
     line = tl.extract_line(networks, lengths, velocity_factor=pick(random, (None, min(rough, 1))))
-    errors = abs(line.velocity_factor * LIGHT_SPEED / setup.medium.phase_velocity(line.f) - 1)
+    errors = abs(line.velocity_factor * C0 / setup.medium.phase_velocity(line.f) - 1)
     return setup, (errors[line.reliable].max() if line.reliable.any() else np.median(errors)) / 0.02
 
 

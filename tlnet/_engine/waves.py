@@ -69,9 +69,7 @@ def star_product(parts: Sequence[Array]) -> Array | None:
         forward, back = s21 * loop, np.multiply(b12, loop, out=loop)
         s11, s22 = s12 * b11 * forward + s11, b21 * s22 * back + b22
         s12, s21 = np.multiply(s12, back, out=back), np.multiply(b21, forward, out=forward)
-    s = np.empty((s11.size, 2, 2), complex)
-    s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1] = s11, s12, s21, s22
-    return s
+    return matrices(s11, s12, s21, s22)
 
 
 def power_wave_reflection(voltage: Numeric, current: Numeric, reference: Numeric) -> Numeric:
