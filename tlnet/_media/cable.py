@@ -9,13 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from .._ports.model import model
-from .._ports.parameters import (
-    Accepts,
-    Number,
-    NumberOrNone,
-    checked,
-    number,
-)
+from .._ports.parameters import Accepts, Number, NumberOrNone, checked, number
 from .._ports.sweep import Sweep
 from .._support.arrays import Array, Real, RealLike, column
 from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, numbers, scalar

@@ -14,13 +14,7 @@ from typing_extensions import Self
 
 from .._ports.parameters import Number
 from .._ports.sweep import Sweep
-from .._support.arrays import (
-    Array,
-    Numeric,
-    Real,
-    RealLike,
-    column,
-)
+from .._support.arrays import Array, Numeric, Real, RealLike, column
 from .._support.checks import POSITIVE, numbers
 from .._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
 from .._support.slips import design_frequency

@@ -8,10 +8,7 @@ import numpy as np
 
 from .._engine.stages import LINE, Element
 from .._ports.model import model
-from .._ports.parameters import (
-    NumberOrFunction,
-    number,
-)
+from .._ports.parameters import NumberOrFunction, number
 from .._ports.sweep import Sweep
 from .._support.arrays import Array, Real
 from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR

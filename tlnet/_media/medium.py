@@ -12,11 +12,7 @@ from typing_extensions import NamedTuple
 
 from .._engine.stages import LINE, Element, Stage, tabulated
 from .._ports.model import Model, model
-from .._ports.parameters import (
-    Number,
-    nested,
-    number,
-)
+from .._ports.parameters import Number, nested, number
 from .._ports.sweep import Context, Sweep, evaluate
 from .._ports.two_port import TwoPort
 from .._support.arrays import (
@@ -33,13 +29,7 @@ from .._support.arrays import (
     quotient,
     real_result,
 )
-from .._support.checks import (
-    NON_NEGATIVE,
-    Frequencies,
-    FrequencyList,
-    frequencies,
-    numbers,
-)
+from .._support.checks import NON_NEGATIVE, Frequencies, FrequencyList, frequencies, numbers
 from .._support.errors import TlnetValueError
 from .._support.slips import design_frequency
 from .._support.text import span

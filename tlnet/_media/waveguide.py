@@ -10,14 +10,7 @@ import numpy as np
 from .._ports.model import model
 from .._ports.parameters import Number, nested, number
 from .._ports.sweep import Sweep
-from .._support.arrays import (
-    Array,
-    Numeric,
-    Real,
-    RealOrArray,
-    column,
-    real_result,
-)
+from .._support.arrays import Array, Numeric, Real, RealOrArray, column, real_result
 from .._support.checks import POSITIVE
 from .._support.errors import TlnetValueError
 from .geometry import Adjustable, Geometry

@@ -14,11 +14,7 @@ from .._engine.stages import SERIES, SHUNT, Stage
 from .._ports.data import as_one_port
 from .._ports.model import Model, model
 from .._ports.one_port import OnePort
-from .._ports.parameters import (
-    Accepts,
-    checked,
-    number,
-)
+from .._ports.parameters import Accepts, checked, number
 from .._ports.sweep import Sweep
 from .._ports.two_port import TwoPort
 from .._support.arrays import Array, ComplexLike, Function, Numeric, RealLike

@@ -16,12 +16,7 @@ from .._engine.stages import LINE, Stage, tabulated
 from .._engine.waves import chain_to_s
 from .._media.medium import ALMOST_ZERO_HZ, LIGHT_SPEED, Medium, wave_impedance
 from .._ports.model import model
-from .._ports.parameters import (
-    Number,
-    checked,
-    number,
-    single,
-)
+from .._ports.parameters import Number, checked, number, single
 from .._ports.sweep import Context, Sweep
 from .._ports.two_port import TwoPort
 from .._support.arrays import Array, Numeric, Real, RealLike, Shape, column, quotient

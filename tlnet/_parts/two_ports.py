@@ -11,13 +11,7 @@ from .._engine.stages import SERIES, SHUNT, Chain, Stage
 from .._ports.data import as_one_port
 from .._ports.model import model
 from .._ports.one_port import OnePort
-from .._ports.parameters import (
-    Accepts,
-    Number,
-    NumberOrFunction,
-    nested,
-    number,
-)
+from .._ports.parameters import Accepts, Number, NumberOrFunction, nested, number
 from .._ports.sweep import Sweep
 from .._ports.two_port import TwoPort
 from .._support.arrays import column

@@ -9,14 +9,7 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 
 from .._ports.model import Model, model
-from .._ports.parameters import (
-    Accepts,
-    Number,
-    NumberOrNone,
-    checked,
-    number,
-    single,
-)
+from .._ports.parameters import Accepts, Number, NumberOrNone, checked, number, single
 from .._support.arrays import (
     Array,
     Numeric,

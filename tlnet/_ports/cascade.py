@@ -13,11 +13,7 @@ from skrf.network import Network
 from .._engine.algebra import power
 from .._engine.product import chain_product
 from .._engine.stages import Chain, Element, Stage, tabulated
-from .._support.arrays import (
-    Array,
-    Numeric,
-    column,
-)
+from .._support.arrays import Array, Numeric, column
 from .._support.checks import NON_NEGATIVE, NetworkLike, count, numbers
 from .._support.errors import TlnetValueError
 from . import operations

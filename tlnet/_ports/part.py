@@ -11,11 +11,7 @@ import numpy as np
 from skrf.frequency import Frequency
 from skrf.network import Network
 
-from .._support.arrays import (
-    Array,
-    Numeric,
-    Shape,
-)
+from .._support.arrays import Array, Numeric, Shape
 from .._support.checks import Frequencies, NetworkLike, brief, frequencies, references
 from .._support.errors import TlnetTypeError, TlnetValueError
 from . import operations

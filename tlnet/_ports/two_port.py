@@ -11,15 +11,7 @@ import numpy as np
 from .._engine.product import chain_product, require_finite
 from .._engine.stages import LINE, NOMINAL, Chain, Stage
 from .._engine.waves import chain_to_s, matrices, star_product
-from .._support.arrays import (
-    Array,
-    ComplexArray,
-    ComplexLike,
-    Function,
-    RealArray,
-    RealOrArray,
-    real_result,
-)
+from .._support.arrays import Array, ComplexArray, ComplexLike, Function, RealArray, RealOrArray, real_result
 from .._support.checks import Frequencies, FrequencyList, NetworkLike, references
 from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import engineering

@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._contract import (
-    catalogue_name,
-    equivalent_of,
-)
+from .._contract import catalogue_name, equivalent_of
 from .._media.cable import Cable
 from .._media.ideal import Lossless
 from .._media.medium import Line
@@ -190,11 +187,8 @@ class _Sketch:
             self.mark(symbols.Ground(), at + _DOWN * _SYMBOL)
             self.place(symbols.SourceI(), at + _DOWN * _SYMBOL, at, _caption(part), 0.65)
             at = self.wire(at, at + _BESIDE)
-            return (
-                at
-                if isinstance(equivalent_of(part).impedance, Open)
-                else self.two_port(Shunt(equivalent_of(part).impedance), at)
-            )
+            internal = equivalent_of(part).impedance
+            return at if isinstance(internal, Open) else self.two_port(Shunt(internal), at)
         if isinstance(part, Generator):
             if at == 0:
                 self.mark(symbols.Ground(), _DOWN * _SYMBOL)

@@ -5,9 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._contract import (
-    scattering,
-)
+from .._contract import scattering
 from .._engine.waves import renormalize
 from .._parts.measured import Measurement, as_network
 from .._ports.data import Data, MeasuredOnePort, MeasuredTwoPort, as_part, network_arrays

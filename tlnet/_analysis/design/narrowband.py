@@ -5,9 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 
-from ..._contract import (
-    with_z0,
-)
+from ..._contract import with_z0
 from ..._media.medium import Medium
 from ..._parts.lumped import Capacitor, Inductor, Open, Short
 from ..._parts.sources import Load

@@ -8,9 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..._ports.model import Model, model
-from ..._ports.parameters import (
-    checked,
-)
+from ..._ports.parameters import checked
 from ..._support.arrays import Array, decibels
 from ..._support.checks import POSITIVE, Band, brief, frequency_band, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError

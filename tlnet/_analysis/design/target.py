@@ -8,9 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..._contract import (
-    scattering,
-)
+from ..._contract import scattering
 from ..._media.ideal import Lossless
 from ..._media.medium import Medium
 from ..._parts.sources import Load, as_load

@@ -11,9 +11,7 @@ import math
 
 import numpy as np
 
-from ..._contract import (
-    with_z0,
-)
+from ..._contract import with_z0
 from ..._media.medium import Medium
 from ..._parts.sources import Load
 from ..._ports.cascade import cascade

@@ -10,9 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..._contract import (
-    scattering,
-)
+from ..._contract import scattering
 from ..._support.arrays import Array
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
 from ..._support.progress import progress_bar

@@ -11,11 +11,7 @@ import numpy as np
 import scipy
 
 from ..._ports.part import Reference
-from ..._support.arrays import (
-    Array,
-    Numeric,
-    decibels,
-)
+from ..._support.arrays import Array, Numeric, decibels
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
 from ..._support.slips import design_frequency

@@ -7,10 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from skrf.network import Network
 
-from ..._contract import (
-    part_count,
-    stages_of,
-)
+from ..._contract import part_count, stages_of
 from ..._engine.algebra import multiply
 from ..._engine.product import chain_product
 from ..._engine.stages import THRU, Chain

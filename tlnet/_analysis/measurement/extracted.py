@@ -11,12 +11,7 @@ from ..._engine.resampling.axis import Axis
 from ..._media.medium import DB_PER_NEPER, LIGHT_SPEED, LineConstants, Medium
 from ..._ports.model import model
 from ..._ports.sweep import Sweep
-from ..._support.arrays import (
-    Array,
-    ComplexArray,
-    RealArray,
-    quotient,
-)
+from ..._support.arrays import Array, ComplexArray, RealArray, quotient
 from ..._support.errors import TlnetValueError
 from ..._support.results import Result
 from ..._support.text import engineering, span, table

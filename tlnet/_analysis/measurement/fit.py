@@ -10,11 +10,7 @@ from typing import Any, Generic
 import numpy as np
 
 from ..._parts.measured import Measurement
-from ..._support.arrays import (
-    Array,
-    quotient,
-    rms,
-)
+from ..._support.arrays import Array, quotient, rms
 from ..._support.checks import Band, count
 from ..._support.errors import TlnetValueError, quiet, warn
 from ..._support.files import PathLike

@@ -6,10 +6,7 @@ from functools import cached_property
 import numpy as np
 from skrf.network import Network
 
-from ..._contract import (
-    port_count,
-    scattering,
-)
+from ..._contract import port_count, scattering
 from ..._engine.waves import renormalize
 from ..._parts.measured import as_network
 from ..._ports.data import Data, network_arrays

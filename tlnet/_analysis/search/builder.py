@@ -7,9 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from typing_extensions import TypeVar
 
-from ..._contract import (
-    scattering,
-)
+from ..._contract import scattering
 from ..._ports.data import as_part
 from ..._ports.part import Part
 from ..._ports.sweep import Context

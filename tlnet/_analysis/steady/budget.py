@@ -7,10 +7,7 @@ from typing import Generic, cast
 
 import numpy as np
 
-from ..._support.arrays import (
-    Numeric,
-    Reals,
-)
+from ..._support.arrays import Numeric, Reals
 from ..._support.text import Printable, engineering, table
 
 

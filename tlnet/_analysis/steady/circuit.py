@@ -6,22 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._contract import (
-    label_of,
-    walk,
-)
+from ..._contract import label_of, walk
 from ..._media.medium import Line
 from ..._parts.sources import Generator
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated, Terminated
 from ..._ports.one_port import OnePort
 from ..._ports.two_port import TwoPort
-from ..._support.arrays import (
-    Array,
-    Numeric,
-    RealLike,
-    Shape,
-)
+from ..._support.arrays import Array, Numeric, RealLike, Shape
 from ..._support.checks import brief, numbers
 from ..._support.errors import TlnetTypeError, TlnetValueError
 from ..._support.memory import require_room

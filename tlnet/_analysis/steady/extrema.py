@@ -6,10 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ..._support.arrays import (
-    Array,
-    RealArray,
-)
+from ..._support.arrays import Array, RealArray
 from .fields import Fields
 from .segments import Segment
 

@@ -6,14 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._contract import (
-    jump_of,
-    label_of,
-    sections_of,
-    stages_of,
-    state_of,
-    z0_along,
-)
+from ..._contract import jump_of, label_of, sections_of, stages_of, state_of, z0_along
 from ..._engine.driven import Outlook, State, outlook, respond
 from ..._engine.stages import Chain, line_matrix, stage_matrix
 from ..._media.medium import Line

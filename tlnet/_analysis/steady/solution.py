@@ -7,10 +7,7 @@ from typing import Generic, cast, overload
 import numpy as np
 from typing_extensions import NamedTuple
 
-from ..._contract import (
-    equivalent_of,
-    state_of,
-)
+from ..._contract import equivalent_of, state_of
 from ..._engine.driven import State
 from ..._engine.waves import power_wave_reflection
 from ..._parts.lumped import Open, Short

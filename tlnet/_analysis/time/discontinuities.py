@@ -123,17 +123,19 @@ def in_profile(profile: Array, width: int, threshold: float, origin: int) -> lis
         del clusters[0]
     found: list[tuple[int, str, float]] = []
     previous, settled, creep = 0, 0.0, 0.0
+    starts = [*(cluster[0] for cluster in clusters), Edge(level.size, 0, 0)]
     for index, cluster in enumerate(clusters):
         first, last = cluster[0], cluster[-1]
         if _is_ghost(*first, found, creep > 0.03):
             continue
-        later = [*(x[0] for x in clusters[index + 1 :]), Edge(level.size, 0, 0)]
+        later = starts[index + 1 :]
         before = level[max(first.at - 2 * first.span, (previous + first.at) // 2)]
         creep += max(np.exp(2 * before) - np.exp(2 * settled), 0)
         previous, gap = last.at, later[0].at - last.at
         settled = level[last.at + min(5 * last.span // 2, gap // 2)]
+        step = float(np.tanh(settled - before))
         # A lossy line's end takes long to show in full, and nothing but its own echoes follows it.
-        so_far = [*found, (first.at, "", float(np.tanh(settled - before)))]
+        so_far = [*found, (first.at, "", step)]
         following = next(x for x in later if not x.span or not _is_ghost(*x, so_far, creep > 0.03))
         ahead = level[last.at : following.at - min(2 * following.span, gap // 2) + 1]
         if not following.span and ahead.size > 2 * last.span:
@@ -147,7 +149,7 @@ def in_profile(profile: Array, width: int, threshold: float, origin: int) -> lis
         within = level[first.at : last.at + 1]
         excess = within - within.clip(min(before, settled), max(before, settled))
         peak = int(abs(excess).argmax())
-        spot, step = float(np.tanh(excess[peak])), float(np.tanh(settled - before))
+        spot = float(np.tanh(excess[peak]))
         events = [
             (first.at + peak, "inductive" if spot > 0 else "capacitive", spot),
             (main.at, "higher impedance" if step > 0 else "lower impedance", step),

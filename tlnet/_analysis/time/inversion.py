@@ -16,9 +16,7 @@ from typing import TypeAlias
 import numpy as np
 import scipy
 
-from ..._contract import (
-    values_of,
-)
+from ..._contract import values_of
 from ..._parts.waveforms import Waveform
 from ..._support.arrays import Array
 

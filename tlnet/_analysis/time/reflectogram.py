@@ -9,11 +9,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ..._media.medium import LIGHT_SPEED
-from ..._support.arrays import (
-    Array,
-    RealArray,
-    quotient,
-)
+from ..._support.arrays import Array, RealArray, quotient
 from ..._support.checks import POSITIVE, VELOCITY_FACTOR, scalar
 from ..._support.errors import TlnetValueError
 from ..._support.results import Result

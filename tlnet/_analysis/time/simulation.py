@@ -7,11 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._contract import (
-    part_count,
-    timing_of,
-    values_of,
-)
+from ..._contract import part_count, timing_of, values_of
 from ..._engine.resampling.response import Response
 from ..._engine.resampling.step_doubt import TRUSTED_ECHO, TRUSTED_LEVEL, Shape, echo_weights, level_doubt
 from ..._parts.waveforms import Waveform
@@ -162,7 +158,7 @@ class Simulation:
         drives = dict.fromkeys(self.waveforms, 1.0)
         plain, nudged = (
             _ends(False)(
-                Fields(self.circuit, Sweep(points, Context(True, tolerance=1e-4, nudge=nudge)), drives)
+                Fields(self.circuit, Sweep(points, Context(extend=True, tolerance=1e-4, nudge=nudge)), drives)
             )
             for nudge in (0, 1e-6)
         )

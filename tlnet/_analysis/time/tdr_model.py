@@ -6,12 +6,7 @@ import math
 import numpy as np
 import scipy
 
-from ..._contract import (
-    nominal_velocity,
-    port_count,
-    scattering,
-    walk,
-)
+from ..._contract import nominal_velocity, port_count, scattering, walk
 from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated

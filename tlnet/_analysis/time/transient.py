@@ -9,16 +9,7 @@ import numpy as np
 from ..._contract import equivalent_of, label_of
 from ..._parts.waveforms import Waveform
 from ..._ports.one_port import OnePort
-from ..._support.arrays import (
-    Array,
-    RealArray,
-    RealLike,
-    RealList,
-    RealOrArray,
-    Reals,
-    real_result,
-    shaped,
-)
+from ..._support.arrays import Array, RealArray, RealLike, RealList, RealOrArray, Reals, real_result, shaped
 from ..._support.checks import choice, numbers
 from ..._support.errors import TlnetValueError
 from ..._support.results import Result

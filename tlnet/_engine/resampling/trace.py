@@ -144,12 +144,14 @@ class Trace:
             yield echoes, intervals, echoes.doubt, np.maximum(echoes.strays, echoes.multiples)
         for order in (1, 2, 3, 5, 7):
             for delay in dict.fromkeys([0.0, self.delay]):
-                intervals = remaining() if delay else remaining()[~self.outruns[remaining()]]
+                intervals = remaining()
+                intervals = intervals if delay else intervals[~self.outruns[intervals]]
                 intervals = np.sort(intervals[np.argsort(-doubt[intervals])[:_MOST_RATIONAL]])
                 if intervals.size and 2 * order + 4 <= values.size:
                     rational = Rational(axis, values, intervals, order, delay)
                     yield rational, intervals, rational.doubt, np.zeros(intervals.size)
-        intervals = remaining()[remaining() < 6]
+        intervals = remaining()
+        intervals = intervals[intervals < 6]
         # Its terms do not ring, so it is for what happens toward 0 Hz and not for a resonance above.
         changes = abs(np.diff(values[:9]))
         is_low = axis.f[0] < 4 * axis.steps[0] and changes[0] > 0.3 * changes.max()
