@@ -75,3 +75,18 @@ def true_step(model, top, period, t):
 def noisy(network, rms=3e-4, seed=0):
     network.s += np.random.default_rng(seed).normal(0, rms, (*network.s.shape, 2)).view(complex)[..., 0]
     return network
+
+
+def quarter_wave(z0, name=None):
+    return tl.Lossless(z0).line(degrees=90, at=1e9, name=name)
+
+
+def wilkinson():
+    arm, bridge = quarter_wave(50 * 2**0.5), tl.Series(tl.Resistor(100, name="R1"))
+    return tl.connect((arm, "in", "a"), (arm, "in", "b"), (bridge, "a", "b"), ports=["in", "a", "b"])
+
+
+def random_network(random, ports, f):
+    """Passive, and neither reciprocal nor smooth."""
+    s = random.normal(size=(len(f), ports, ports, 2)).view(complex)[..., 0]
+    return Network(f=f, f_unit="Hz", s=0.95 * s / np.linalg.norm(s, 2, axis=(1, 2), keepdims=True), z0=50)

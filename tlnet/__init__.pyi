@@ -65,6 +65,8 @@ from ._parts.waveforms import (
     Waveform as Waveform,
 )
 from ._ports.cascade import cascade as cascade
+from ._ports.connect import connect as connect
+from ._ports.multi_port import MultiPort as MultiPort
 from ._ports.one_port import OnePort as OnePort
 from ._ports.two_port import TwoPort as TwoPort
 from ._support.errors import (

@@ -32,10 +32,6 @@ def label_of(part: Part) -> str:
     return part._label
 
 
-def port_count(part: Part) -> int:
-    return part._port_count
-
-
 def part_count(part: Part) -> int:
     """Roughly how many stages it makes, to size blocks of frequencies by."""
     return part._part_count

@@ -55,5 +55,5 @@ def test_repeats_nested_too_deeply_are_refused():
     nest = tl.Attenuator(0)
     for _ in range(2000):
         nest = nest.repeated(1)
-    with pytest.raises(tl.TlnetError, match="about 200 deep"):
+    with pytest.raises(tl.TlnetError, match="about 100 deep"):
         nest.s(1e9)

@@ -102,8 +102,6 @@ def test_network_on_the_left_points_to_cascade():
 
 
 def test_unusable_networks_are_refused():
-    with pytest.raises(tl.TlnetError, match="subnetwork"):
-        tl.measured(random_network(8, ports=3))
     broken = random_network(9)
     broken.s[1, 0, 0] = np.nan
     with pytest.raises(tl.TlnetError, match="not finite at 200 MHz"):

@@ -79,3 +79,33 @@ def test_solving_agrees_with_s_parameters_and_conserves_power(model, load):
     budget = solution.power_budget()
     assert_allclose(budget.dissipated + budget.delivered, budget.input, rtol=1e-10, atol=1e-12)
     assert all((part.total >= -1e-12).all() for part in budget.parts)
+
+
+@given(two_ports(lossy=True), references)
+def test_a_chain_written_with_connect_is_the_chain(model, reference):
+    placements = [(part, f"n{k}", f"n{k + 1}") for k, part in enumerate(model.parts)]
+    connected = tl.connect(*placements, ports=["n0", f"n{len(placements)}"])
+    assert_allclose(connected.s(F, reference), model.s(F, reference), atol=1e-9)
+
+
+@st.composite
+def meshes(draw, lossy):
+    nodes, placements = ["n0"], []
+    for part in draw(st.lists(two_ports(lossy), min_size=2, max_size=6)):
+        near, far = draw(st.sampled_from(nodes)), draw(st.sampled_from([*nodes, f"n{len(nodes)}", "ground"]))
+        placements.append((part, near, far))
+        nodes += [far] * (far not in (*nodes, "ground"))
+    return tl.connect(*placements, ports=draw(st.lists(st.sampled_from(nodes), min_size=3, max_size=4)))
+
+
+@given(meshes(lossy=True))
+def test_meshes_are_reciprocal_and_passive(model):
+    s = model.s(F)
+    assert_allclose(s, s.swapaxes(1, 2), atol=1e-9)
+    assert np.linalg.norm(s, 2, axis=(1, 2)).max() <= 1 + 1e-9
+
+
+@given(meshes(lossy=False))
+def test_meshes_are_unitary_without_loss(model):
+    s = model.s(F)
+    assert_allclose(s.conj().swapaxes(1, 2) @ s, np.broadcast_to(np.eye(model.ports), s.shape), atol=1e-9)

@@ -24,6 +24,9 @@ def every_kind():
         tl.Cable(50, 0.66, {1e8: 0.2}),
         tl.cable("RG-58"),
         tl.Microstrip(3e-3, 1.5e-3, 35e-6, tl.FR4),
+        tl.connect((coax.line(1), "a", "b"), (tl.Open(), "b"), ports=["a", "b", "b"], name="tee"),
+        (coax.line(1) ** tl.Attenuator(3) | LINE | tl.Transformer(2)).flipped() ** LINE,
+        (tl.connect(ports=["a"] * 4) ** tl.connect(ports=["b"] * 4)).terminated({2: LINE ** tl.Open()}),
         tl.Bits(1, 1e-10, "0110", 1e-9),
     ]
 

@@ -62,7 +62,5 @@ def model_or_file(text: str, read: Callable[[str], Network]) -> Part | Network:
     finally:
         sys.path.pop(0)
     if not isinstance(model, Part | Network):
-        raise TlnetTypeError(
-            f"{text} is {brief(model)}. Name a one-port, a two-port or a function that returns one"
-        )
+        raise TlnetTypeError(f"{text} is {brief(model)}. Name a part, or a function that returns one")
     return model

@@ -30,7 +30,7 @@ def as_network(measurement: object) -> Network:
 
 
 def measured(path_or_network: Measurement, *, name: str | None = None) -> AnyPart:
-    """A Touchstone file or a `skrf.Network` as a `OnePort` or a `TwoPort`.
+    """A Touchstone file or a `skrf.Network` as a `OnePort`, a `TwoPort` or a `MultiPort`.
 
     It may have any reference and wave definition, and need not be reciprocal. Between its points it is
     right to about 0.01, or warns. Outside its band it refuses.

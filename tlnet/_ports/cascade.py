@@ -19,6 +19,7 @@ from .._support.errors import TlnetValueError
 from . import operations
 from .data import MeasuredTwoPort, as_part, as_parts
 from .model import model
+from .multi_port import MultiPort
 from .one_port import OnePort, misplaced_one_port
 from .parameters import checked, nested
 from .part import AnyPart, Part
@@ -166,6 +167,7 @@ def cascade(*parts: Part | NetworkLike) -> Part:
     """Connect parts in order, like `a ** b ** c`. A `skrf.Network` may stand anywhere.
 
     The result is a two-port, or a one-port if the last part is one. With no parts it is a thru.
+    Parts of 2N ports join as a `MultiPort` says.
 
     Examples
     --------
@@ -185,10 +187,12 @@ def cascade(*parts: Part | NetworkLike) -> Part:
     for part in leading:
         if isinstance(part, OnePort):
             raise misplaced_one_port(part)
-    if isinstance(last, TwoPort):
-        return cascade(*leading, last)
     if not leading:
         return last
+    if any(isinstance(part, MultiPort) for part in (*leading, last)):
+        return cast(Part, operations.join_multi_ports.run([*leading, last]))
+    if not isinstance(last, OnePort):
+        return cascade(*leading, last)
     if isinstance(last, Terminated):
         return Terminated(cascade(*leading, last.two_port), last.load)
     return Terminated(cascade(*leading), last)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from skrf.network import Network
 
+from .._engine.loaded import Loaded, of_s
 from .._engine.stages import Element, Stage, tabulated
 from .._engine.waves import renormalize, s_to_chain
 from .._support.arrays import Array
@@ -17,7 +18,9 @@ from .._support.checks import brief
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering, span
 from .model import Model, model
+from .multi_port import MultiPort
 from .one_port import OnePort
+from .part import Part
 from .samples import Samples
 from .sweep import Context, Sweep, evaluate
 from .two_port import TwoPort
@@ -95,18 +98,19 @@ class Data(Model):
 
 
 @model
-class MeasuredOnePort(OnePort):
+class Measured(Part):
     data: Data
 
+
+@model
+class MeasuredOnePort(Measured, OnePort):
     def _element(self, kind: int, sweep: Sweep) -> Element:
         reflection = self.data.samples.at(sweep, self.name)[0, 0]
         return tabulated(kind, 1 + reflection, (1 - reflection) / self.data.reference[0])
 
 
 @model
-class MeasuredTwoPort(TwoPort):
-    data: Data
-
+class MeasuredTwoPort(Measured, TwoPort):
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [
             s_to_chain(
@@ -122,17 +126,22 @@ class MeasuredTwoPort(TwoPort):
         return dataclasses.replace(self, data=Data(data.f, data.s[:, ::-1, ::-1], data.reference[::-1]))
 
 
-def as_part(thing: object, room: Array | None = None) -> OnePort | TwoPort:
+@model
+class MeasuredMultiPort(Measured, MultiPort):
+    @property
+    def _port_count(self) -> int:
+        return self.data.reference.size
+
+    def _loaded(self, sweep: Sweep) -> Loaded:
+        return of_s(self.data.samples.at(sweep, self.name), self.data.reference)
+
+
+def as_part(thing: object, room: Array | None = None) -> Part:
     """A part as it is, or a `skrf.Network` as a part."""
-    if isinstance(thing, OnePort | TwoPort):
+    if isinstance(thing, Part):
         return thing
     if isinstance(thing, Network):
         data = Data.of(thing, room)
-        if thing.nports > 2:
-            raise TlnetValueError(
-                f"a part has one or two ports, and this network has {thing.nports}. "
-                "Pick two with network.subnetwork([i, j])"
-            )
         # A constant S11 beside the zeros is an ideal amplifier or isolator, not a measurement.
         if not measured_entries(thing.s).all() and np.ptp(abs(thing.s[:, 0, 0])) > 1e-9:
             warn(
@@ -140,7 +149,7 @@ def as_part(thing: object, room: Array | None = None) -> OnePort | TwoPort:
                 "analyser. As a part it is right only with a matched load on its output. "
                 "Measure it in both directions"
             )
-        kind = MeasuredOnePort if thing.nports == 1 else MeasuredTwoPort
+        kind = {1: MeasuredOnePort, 2: MeasuredTwoPort}.get(thing.nports, MeasuredMultiPort)
         return kind(data, name=str(thing.name) if thing.name else None)
     if isinstance(thing, type) and issubclass(thing, Model):
         remedy = f"Make one, with brackets: {thing.__name__}(...)"
@@ -153,11 +162,11 @@ def as_part(thing: object, room: Array | None = None) -> OnePort | TwoPort:
     elif hasattr(thing, "line"):
         remedy = "Cut a line from a medium with .line(length)"
     else:
-        remedy = "Give a one-port, a two-port or a skrf.Network"
+        remedy = "Give a part, such as Resistor(50), or a skrf.Network"
     raise TlnetTypeError(f"{brief(thing)} is not a part. {remedy}")
 
 
-def as_parts(things: Sequence[object]) -> list[OnePort | TwoPort]:
+def as_parts(things: Sequence[object]) -> list[Part]:
     """The networks share one allocation, as getting fresh memory for each takes as long as cascading them."""
     shapes = [thing.s.shape[::-1] if isinstance(thing, Network) and len(thing) else (0,) for thing in things]
     ends = np.cumsum([math.prod(shape) for shape in shapes])
@@ -169,14 +178,15 @@ def as_parts(things: Sequence[object]) -> list[OnePort | TwoPort]:
 
 def as_one_port(thing: object, user: str) -> OnePort:
     part = as_part(thing)
-    if not isinstance(part, OnePort):
-        raise TlnetTypeError(
-            f"{user} takes a one-port, and {part._label} is a two-port. {_way_to_one_port(part)}"
-        )
-    return part
+    if isinstance(part, OnePort):
+        return part
+    kind = "two-port" if part.ports == 2 else f"{part.ports}-port"
+    raise TlnetTypeError(f"{user} takes a one-port, and {part._label} is a {kind}. {_way_to_one_port(part)}")
 
 
-def _way_to_one_port(part: TwoPort) -> str:
+def _way_to_one_port(part: Part) -> str:
+    if isinstance(part, MultiPort):
+        return "End its other ports with .terminated({port: load})"
     series, shunt = "in series is measured(network) ** Short()", "in shunt is measured(network) ** Open()"
     if not isinstance(part, MeasuredTwoPort):
         return "End it in a load, as in line ** Open(), or Series(x) ** Short() for x itself"

@@ -7,6 +7,7 @@ from typing import Any, NoReturn, overload
 
 import numpy as np
 
+from .._engine.loaded import Loaded, of_state
 from .._engine.product import require_finite
 from .._engine.stages import SERIES, Element
 from .._engine.waves import power_wave_reflection
@@ -44,6 +45,9 @@ class OnePort(Part):
     def _state(self, sweep: Sweep) -> tuple[Array, Array]:
         """Voltage and current up to a common factor, which is finite for an open too."""
         return self._element(SERIES, sweep).values(sweep.s)
+
+    def _loaded(self, sweep: Sweep) -> Loaded:
+        return of_state(*self._state(sweep))
 
     @overload
     def impedance(self, f: FrequencyList) -> ComplexArray: ...

@@ -19,3 +19,4 @@ class Operation:
 
 
 cascade, join_two_ports, repeat, combine, from_matrix = (Operation() for _ in range(5))
+join_multi_ports, parallel, terminate = (Operation() for _ in range(3))

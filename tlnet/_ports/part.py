@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, cast
+from collections.abc import Callable, Hashable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias, cast
 
 import numpy as np
 from skrf.frequency import Frequency
 from skrf.network import Network
 
+from .._engine.loaded import Loaded
 from .._support.arrays import Array, Numeric, Shape
 from .._support.checks import Frequencies, NetworkLike, brief, frequencies, references
 from .._support.errors import TlnetTypeError, TlnetValueError
@@ -20,6 +21,15 @@ from .parameters import checked
 from .sweep import Context, Sweep, evaluate
 
 Reference: TypeAlias = complex | Sequence[complex] | Array
+
+GROUND = "ground"
+
+
+class Wiring(NamedTuple):
+    """Parts, each with a node for each of its ports, and the distinct nodes that are the whole's ports."""
+
+    placements: Sequence[tuple[Part, Sequence[Hashable]]]
+    ports: Sequence[Hashable]
 
 
 class _NotANetworkError(TlnetTypeError, AttributeError):
@@ -37,6 +47,11 @@ class Part(Model, ABC):
     """A network with ports. `name` labels it in tables and plots."""
 
     name: str | None = checked(_as_text, default=None, kw_only=True)
+
+    @property
+    def ports(self) -> int:
+        """How many ports it has."""
+        return self._port_count
 
     @property
     def nports(self) -> NoReturn:
@@ -70,6 +85,14 @@ class Part(Model, ABC):
     @property
     def _part_count(self) -> int:
         return 1
+
+    @abstractmethod
+    def _loaded(self, sweep: Sweep) -> Loaded:
+        """The form in which it joins other parts at nodes."""
+
+    def _wiring(self) -> Wiring | None:
+        """The parts that it is made of, if any."""
+        return None
 
     @abstractmethod
     def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:

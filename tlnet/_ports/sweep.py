@@ -152,7 +152,8 @@ def evaluate(
             values = compute(Sweep(flat[block], shared))
         except RecursionError:
             raise TlnetValueError(
-                "the model has repeats within repeats more than about 200 deep. Multiply their counts"
+                "the model has repeats within repeats, or chains and connections within each other, "
+                "more than about 100 deep. Multiply their counts, or place their parts in one connect"
             ) from None
         if entries and values.shape == full:
             result = values

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, TypeAlias, overload
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NoReturn, TypeAlias, cast, overload
 
 import numpy as np
 
+from .._engine.loaded import Loaded, of_chain
 from .._engine.product import chain_product, require_finite
 from .._engine.stages import LINE, NOMINAL, Chain, Stage
 from .._engine.waves import chain_to_s, matrices, star_product
@@ -27,7 +28,7 @@ Matrix: TypeAlias = Sequence[Sequence[ComplexLike]] | Array | Function
 
 @model
 class TwoPort(Part):
-    """Anything with an input and an output. `a ** b` connects b to the output of a."""
+    """Anything with an input and an output. `a ** b` connects b to the output of a, and `a | b` beside it."""
 
     _port_count = 2
 
@@ -80,6 +81,10 @@ class TwoPort(Part):
         repeated: TwoPort = operations.repeat.run(self, n)
         return repeated
 
+    def terminated(self, loads: Mapping[int, OnePort | NetworkLike], *, name: str | None = None) -> OnePort:
+        """End one port, counted from 1. ``a.terminated({2: load})`` acts as ``a ** load``."""
+        return cast(OnePort, operations.terminate.run(self, loads, name))
+
     def s(self, f: Frequencies, reference: Reference = 50) -> ComplexArray:
         """Power-wave S-parameters; ``s[..., 1, 0]`` is S21."""
         return self._scattering(f, reference)
@@ -112,6 +117,9 @@ class TwoPort(Part):
 
     def _chain(self, sweep: Sweep) -> Chain:
         return chain_product(self._stages(sweep), sweep.s, self.shape)
+
+    def _loaded(self, sweep: Sweep) -> Loaded:
+        return of_chain(self._chain(sweep))
 
     def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
         pair = references(reference, 2)
@@ -165,11 +173,15 @@ class TwoPort(Part):
 
     def __add__(self, other: object) -> NoReturn:
         raise TlnetTypeError(
-            f"+ and | combine one-ports, and {self._label} is a two-port. "
+            f"+ puts one-ports in series, and {self._label} is a two-port. "
             "Connect two-ports with **, or end this one in a load first"
         )
 
-    __or__ = __add__
+    def __or__(self, other: TwoPort | NetworkLike) -> TwoPort:
+        return cast(TwoPort, operations.parallel.run(self, other))
+
+    def __ror__(self, other: NetworkLike) -> TwoPort:
+        return cast(TwoPort, operations.parallel.run(other, self))
 
 
 def _given(kind: str, *arguments: object, name: str | None) -> TwoPort:

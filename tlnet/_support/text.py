@@ -1,5 +1,6 @@
 """Numbers and tables as people read them."""
 
+import difflib
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -41,6 +42,15 @@ def table(rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in cells
     )
+
+
+def near_names(name: str, known: Iterable[str]) -> str:
+    """What to try in place of a name that is not known."""
+    by_lower = {x.lower(): x for x in known}
+    if near := difflib.get_close_matches(name.lower(), by_lower, cutoff=0.5):
+        return f"Did you mean {' or '.join(repr(by_lower[x]) for x in near)}?"
+    listed = ", ".join(map(repr, list(by_lower.values())[:12])) + ", …" * (len(by_lower) > 12)
+    return f"Choose from {listed}" if listed else "There are no names to choose from"
 
 
 def parameter_name(row: int, column: int) -> str:

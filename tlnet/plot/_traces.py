@@ -8,7 +8,7 @@ import numpy as np
 from .._contract import scattering
 from .._engine.waves import renormalize
 from .._parts.measured import Measurement, as_network
-from .._ports.data import Data, MeasuredOnePort, MeasuredTwoPort, as_part, network_arrays
+from .._ports.data import Data, Measured, as_part, network_arrays
 from .._ports.part import Part, Reference
 from .._ports.sweep import Context
 from .._ports.unmeasured import measured_entries
@@ -30,7 +30,7 @@ def sample(subject: Subject, f: Frequencies | None, reference: Reference | None)
             return points, s[None]
         with quiet():  # What was not measured is not drawn.
             subject = as_part(network)
-    if isinstance(subject, MeasuredOnePort | MeasuredTwoPort):
+    if isinstance(subject, Measured):
         f = subject.data.f if f is None else f
         reference = tuple(subject.data.reference) if reference is None else reference
     if f is None:
@@ -42,7 +42,7 @@ def sample(subject: Subject, f: Frequencies | None, reference: Reference | None)
 
 def scatterer(subject: Subject, reference: Reference | None) -> Callable[[Array, Context], Array]:
     """S as `sample` gives it, at any frequency and for any number of ports."""
-    if isinstance(subject, Part) and not isinstance(subject, MeasuredOnePort | MeasuredTwoPort):
+    if isinstance(subject, Part) and not isinstance(subject, Measured):
         return lambda f, context: scattering(subject, f, 50 if reference is None else reference, context)
     data = subject.data if isinstance(subject, Part) else Data.of(as_network(subject))
     wanted = data.reference if reference is None else np.array(references(reference, data.reference.size))

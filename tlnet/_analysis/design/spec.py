@@ -66,6 +66,11 @@ def usage_of(spec: Spec, s: Array) -> Array:
     limits = limits_of(spec)
     if s.shape[-1] == 1 and set(limits) != {"return_loss"} and not np.isnan(s).all():
         raise TlnetValueError("a one-port has no insertion loss or rejection. Specify its return_loss")
+    if s.shape[-1] > 2 and set(limits) != {"return_loss"}:
+        raise TlnetValueError(
+            f"a {s.shape[-1]}-port has several outputs. Say which one a loss is to by ending the others, "
+            "with .terminated({port: load})"
+        )
     ratios = []
     for name, limit in limits.items():
         size = abs(s[..., 0 if name == "return_loss" else -1, 0])

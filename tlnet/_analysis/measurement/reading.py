@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from skrf.network import Network
 
-from ..._contract import port_count, scattering
+from ..._contract import scattering
 from ..._engine.waves import renormalize
 from ..._parts.measured import as_network
 from ..._ports.data import Data, network_arrays
@@ -60,7 +60,7 @@ class Reading:
         return renormalize(s, real, self.z0, new_waves=self.source.s_def)
 
     def require_ports(self, model: Part | Network) -> None:
-        ports = port_count(model) if isinstance(model, Part) else model.nports
+        ports = model.ports if isinstance(model, Part) else model.nports
         if ports != self.ports:
             raise TlnetValueError(
                 f"the model has {ports} port(s) and the measurement {self.ports}. "

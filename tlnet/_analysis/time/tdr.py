@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._parts.measured import Measurement, as_network
-from ..._ports.data import Data, MeasuredOnePort, MeasuredTwoPort
+from ..._ports.data import Data, Measured
 from ..._ports.part import Part
 from ..._support.checks import POSITIVE, choice, count, scalar
 from .reflectogram import Reflectogram
@@ -58,7 +58,7 @@ def tdr(
         rise_time, duration, reference, count(port, "port") - 1, window_named(window), mode, bool(peel)
     )
     subject = model_or_measurement
-    if isinstance(subject, MeasuredOnePort | MeasuredTwoPort):
+    if isinstance(subject, Measured):
         return of_data(subject.data, request)
     return (
         of_model(subject, request)

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import scipy
 
-from ..._contract import nominal_velocity, port_count, scattering, walk
+from ..._contract import nominal_velocity, scattering, walk
 from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated
@@ -48,7 +48,7 @@ def of_model(model: Part, request: Request) -> Reflectogram:
         raise TlnetValueError("a model has no band of its own. For mode='bandpass' pass model.network(f)")
     reference, window, port = request.reference or 50.0, request.window, request.port
     survey = Context(extend=True)
-    count(port + 1, "port", highest=port_count(model))
+    count(port + 1, "port", highest=model.ports)
     scattering(model, 1e6, reference, survey)
     highest = min([high for _, high in survey.bands], default=math.inf)
     round_trip = 2 * _travel_time(model)

@@ -1,0 +1,89 @@
+"""A layout of parts as one part, of the kind that its number of ports asks for."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from functools import cached_property
+from typing import cast
+
+from .._engine.loaded import CONDUCTANCE, Loaded, to_chain, to_state
+from .._engine.stages import Element, Stage, tabulated
+from .._support.arrays import Array
+from .layouts import Layout
+from .model import model
+from .multi_port import MultiPort
+from .netlist import Netlist
+from .one_port import OnePort
+from .parameters import flag, nested
+from .part import AnyPart, Part, Wiring
+from .sweep import Sweep
+from .two_port import TwoPort
+
+
+@model
+class Connected(Part):
+    layout: Layout = nested(Layout)
+
+    def _wiring(self) -> Wiring:
+        return self.layout.wiring()
+
+    @cached_property
+    def _netlist(self) -> Netlist:
+        return Netlist(self._wiring(), lambda part: part._wiring() if isinstance(part, Connected) else None)
+
+    @property
+    def _label(self) -> str:
+        return self.name or "Network"
+
+    @property
+    def _part_count(self) -> int:
+        return len(self._netlist.pieces)
+
+    def _loaded_with(self, sweep: Sweep, conductances: Sequence[complex]) -> Loaded:
+        return self._netlist.reduced(sweep, self.shape, conductances)
+
+    def _loaded(self, sweep: Sweep) -> Loaded:
+        return self._loaded_with(sweep, [CONDUCTANCE] * self.ports)
+
+    def _text(self, exact: bool) -> str:
+        return self.layout.expression(exact, "" if self.name is None else f", name={self.name!r}")
+
+
+@model
+class ConnectedOnePort(Connected, OnePort):
+    def _element(self, kind: int, sweep: Sweep) -> Element:
+        return tabulated(kind, *self._state(sweep))
+
+    def _state(self, sweep: Sweep) -> tuple[Array, Array]:
+        return to_state(self._loaded(sweep))
+
+
+@model
+class ConnectedTwoPort(Connected, TwoPort):
+    reverse: bool = flag(default=False)
+
+    def _wiring(self) -> Wiring:
+        wiring = self.layout.wiring()
+        return wiring._replace(ports=wiring.ports[::-1]) if self.reverse else wiring
+
+    def _stages(self, sweep: Sweep) -> list[Stage]:
+        return [to_chain(self._loaded(sweep))]
+
+    def flipped(self) -> TwoPort:
+        return dataclasses.replace(self, reverse=not self.reverse)
+
+    def _text(self, exact: bool) -> str:
+        return super()._text(exact) + ".flipped()" * self.reverse
+
+
+@model
+class ConnectedMultiPort(Connected, MultiPort):
+    @property
+    def _port_count(self) -> int:
+        return self.layout.port_count
+
+
+def part_of(layout: Layout, name: str | None = None) -> AnyPart:
+    kind = {1: ConnectedOnePort, 2: ConnectedTwoPort}.get(layout.port_count, ConnectedMultiPort)
+    return cast(AnyPart, kind(layout, name=name))

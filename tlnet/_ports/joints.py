@@ -1,0 +1,27 @@
+"""Ideal junctions, which larger wirings are made with."""
+
+import numpy as np
+
+from .._engine.loaded import CONDUCTANCE, Loaded, of_s
+from .model import model
+from .multi_port import MultiPort
+from .sweep import Sweep
+
+
+@model
+class Joint(MultiPort):
+    """A constant S-matrix, at references in these proportions."""
+
+    rows: tuple[tuple[float, ...], ...]
+    levels: tuple[float, ...]
+
+    @property
+    def _port_count(self) -> int:
+        return len(self.levels)
+
+    def _loaded(self, sweep: Sweep) -> Loaded:
+        return of_s(np.array(self.rows)[..., None], np.array(self.levels) / CONDUCTANCE)
+
+
+# Keeps two nodes apart, so that the current between them is known.
+WIRE = Joint(((0, 1), (1, 0)), (1, 1))

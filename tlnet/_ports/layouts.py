@@ -1,0 +1,149 @@
+"""The ways to wire parts together. Each knows its wiring, and prints as the expression that made it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+
+from .joints import WIRE
+from .model import Model, model
+from .one_port import OnePort
+from .part import Part, Wiring
+
+_MOST_PARTS_SHOWN = 24
+
+
+def _listed(texts: Sequence[str], total: int, separator: str) -> str:
+    return separator.join([*texts, *([f"… {total - len(texts)} more parts"] if total > len(texts) else [])])
+
+
+def _bracketed(part: Part, exact: bool) -> str:
+    text = part._text(exact)
+    return f"({text})" if " ** " in text else text
+
+
+class Layout(Model, ABC):
+    """Nodes that users named are text, and all others are numbers."""
+
+    def _check(self) -> None:
+        for part in self.members:
+            if part.shape:
+                self._widen(part.shape)
+
+    @property
+    @abstractmethod
+    def members(self) -> Sequence[Part]: ...
+
+    @property
+    @abstractmethod
+    def port_count(self) -> int: ...
+
+    @abstractmethod
+    def wiring(self) -> Wiring: ...
+
+    @abstractmethod
+    def expression(self, exact: bool, keywords: str) -> str:
+        """`keywords` are further arguments, each with its comma."""
+
+
+@model
+class Placed(Layout):
+    """Parts on named nodes."""
+
+    parts: tuple[Part, ...]
+    nodes: tuple[tuple[str, ...], ...]
+    ports: tuple[str, ...]
+
+    @property
+    def members(self) -> Sequence[Part]:
+        return self.parts
+
+    @property
+    def port_count(self) -> int:
+        return len(self.ports)
+
+    def wiring(self) -> Wiring:
+        placements: list[tuple[Part, Sequence[Hashable]]] = list(zip(self.parts, self.nodes, strict=True))
+        ports: dict[Hashable, None] = {}
+        for number, node in enumerate(self.ports):
+            if node in ports:
+                placements.append((WIRE, (node, number)))
+            ports[number if node in ports else node] = None
+        return Wiring(placements, list(ports))
+
+    def expression(self, exact: bool, keywords: str) -> str:
+        shown = zip(self.parts[:_MOST_PARTS_SHOWN], self.nodes, strict=False)
+        texts = [f"({', '.join([part._text(exact), *map(repr, nodes)])})" for part, nodes in shown]
+        arguments = filter(None, [_listed(texts, len(self.parts), ", "), f"ports={list(self.ports)}"])
+        return f"connect({', '.join(arguments)}{keywords})"
+
+
+@model
+class Ended(Layout):
+    """A part with loads on some of its ports, which count from 1."""
+
+    part: Part
+    loads: tuple[tuple[int, OnePort], ...]
+
+    @property
+    def members(self) -> Sequence[Part]:
+        return [self.part, *(load for _, load in self.loads)]
+
+    @property
+    def port_count(self) -> int:
+        return self.part.ports - len(self.loads)
+
+    def wiring(self) -> Wiring:
+        every, loads = range(1, self.part.ports + 1), dict(self.loads)
+        ends = [(load, [port]) for port, load in self.loads]
+        return Wiring([(self.part, every), *ends], [port for port in every if port not in loads])
+
+    def expression(self, exact: bool, keywords: str) -> str:
+        loads = ", ".join(f"{port}: {load._text(exact)}" for port, load in self.loads)
+        return f"{_bracketed(self.part, exact)}.terminated({{{loads}}}{keywords})"
+
+
+@model
+class Parallel(Layout):
+    """Two-ports with their inputs joined, and their outputs."""
+
+    parts: tuple[Part, ...]
+
+    @property
+    def members(self) -> Sequence[Part]:
+        return self.parts
+
+    @property
+    def port_count(self) -> int:
+        return 2
+
+    def wiring(self) -> Wiring:
+        return Wiring([(part, (0, 1)) for part in self.parts], (0, 1))
+
+    def expression(self, exact: bool, keywords: str) -> str:
+        texts = [part._text(exact) for part in self.parts[:_MOST_PARTS_SHOWN]]
+        return f"({_listed(texts, len(self.parts), ' | ')})"
+
+
+@model
+class Row(Layout):
+    """Parts of 2N ports in a row. The last may have N."""
+
+    parts: tuple[Part, ...]
+
+    @property
+    def members(self) -> Sequence[Part]:
+        return self.parts
+
+    @property
+    def port_count(self) -> int:
+        return self.parts[-1].ports
+
+    def wiring(self) -> Wiring:
+        half = self.parts[0].ports // 2
+        placements = [(part, range(k * half, k * half + part.ports)) for k, part in enumerate(self.parts)]
+        return Wiring(placements, [*range(half), *placements[-1][1][half:]])
+
+    def expression(self, exact: bool, keywords: str) -> str:
+        texts = [_bracketed(part, exact) for part in self.parts[:_MOST_PARTS_SHOWN]]
+        return f"({_listed(texts, len(self.parts), ' ** ')})"
