@@ -23,6 +23,7 @@ from ._engine.product import engine as engine
 from ._media.cable import Cable as Cable
 from ._media.catalogue import cable as cable, cable_names as cable_names
 from ._media.coplanar import Coplanar as Coplanar
+from ._media.coupled import CoupledLines as CoupledLines
 from ._media.ideal import RLGC as RLGC, Lossless as Lossless
 from ._media.materials import (
     AIR as AIR,

@@ -27,6 +27,8 @@ def every_kind():
         tl.connect((coax.line(1), "a", "b"), (tl.Open(), "b"), ports=["a", "b", "b"], name="tee"),
         (coax.line(1) ** tl.Attenuator(3) | LINE | tl.Transformer(2)).flipped() ** LINE,
         (tl.connect(ports=["a"] * 4) ** tl.connect(ports=["b"] * 4)).terminated({2: LINE ** tl.Open()}),
+        tl.CoupledLines(coax, tl.Lossless(40)).line(0.1, name="pair"),
+        tl.CoupledLines(coax, tl.Lossless(40)).common.line(0.1),
         tl.Bits(1, 1e-10, "0110", 1e-9),
     ]
 

@@ -13,6 +13,7 @@ from typing_extensions import NamedTuple
 from .._engine.stages import LINE, Element, Stage, tabulated
 from .._ports.model import Model, model
 from .._ports.parameters import Number, nested, number
+from .._ports.part import Part
 from .._ports.sweep import Context, Sweep, evaluate
 from .._ports.two_port import TwoPort
 from .._support.arrays import (
@@ -231,5 +232,9 @@ class Line(TwoPort):
         return self
 
     def _text(self, exact: bool) -> str:
-        name = "" if self.name is None else f", name={self.name!r}"
-        return f"{self.medium._text(exact)}.line({self._value_text('length', self.length, exact)}{name})"
+        return line_text(self, self.medium, exact)
+
+
+def line_text(line: Part, medium: Model, exact: bool) -> str:
+    name = "" if line.name is None else f", name={line.name!r}"
+    return f"{medium._text(exact)}.line({line._value_text('length', vars(line)['length'], exact)}{name})"

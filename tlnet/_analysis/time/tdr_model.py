@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ..._contract import nominal_velocity, scattering, walk
+from ..._media.coupled import CoupledLine
 from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated
@@ -28,6 +29,8 @@ def _travel_time(model: Part) -> float:
     for part in walk(model):
         if isinstance(part, Line):
             total += float(part.length / (nominal_velocity(part.medium) or LIGHT_SPEED / 2))
+        elif isinstance(part, CoupledLine):
+            total += float(part.length / (nominal_velocity(part.medium.even) or LIGHT_SPEED / 2))
         elif isinstance(part, Nonuniform):
             total += float(part.length / (LIGHT_SPEED / 2))
         elif isinstance(part, Repeated):
