@@ -38,6 +38,14 @@ def measurements():
     return Path(os.environ["TLNET_MEASUREMENTS"])
 
 
+@pytest.fixture(scope="session")
+def more_files(measurements):
+    folder = measurements.with_name("more-files")
+    return (
+        folder if folder.is_dir() else pytest.skip("there is no folder more-files beside TLNET_MEASUREMENTS")
+    )
+
+
 @pytest.fixture
 def program():
     def find(name):

@@ -90,3 +90,17 @@ def random_network(random, ports, f):
     """Passive, and neither reciprocal nor smooth."""
     s = random.normal(size=(len(f), ports, ports, 2)).view(complex)[..., 0]
     return Network(f=f, f_unit="Hz", s=0.95 * s / np.linalg.norm(s, 2, axis=(1, 2), keepdims=True), z0=50)
+
+
+PAIR = tl.CoupledLines(tl.RLGC(5, 380e-9, 1e-4, 105e-12), tl.RLGC(7, 260e-9, 1e-4, 125e-12))
+
+
+def skewed_channel(length=0.1, skew=15e-12):
+    """A pair whose second conductor is longer, and has a capacitance at its end."""
+    extra = tl.Lossless().line(delay=skew) ** tl.Shunt(tl.Capacitor(0.2e-12))
+    return tl.connect((PAIR.line(length), *"abcx"), (extra, *"xd"), ports=list("abcd"))
+
+
+def interleaved(network):
+    """From through paths 1–3 and 2–4 to 1–2 and 3–4, or back."""
+    return network.subnetwork([0, 2, 1, 3])

@@ -49,6 +49,11 @@ from ._parts.lumped import (
     Short as Short,
 )
 from ._parts.measured import measured as measured
+from ._parts.mixed_mode import (
+    common_mode as common_mode,
+    differential as differential,
+    mixed_mode as mixed_mode,
+)
 from ._parts.sources import CurrentSource as CurrentSource, Source as Source
 from ._parts.taper import Taper as Taper
 from ._parts.two_ports import (

@@ -17,6 +17,7 @@ from ._parts.sources import Generator
 from ._parts.taper import Nonuniform
 from ._parts.waveforms import Waveform
 from ._ports.model import Model
+from ._ports.modes import LEVELS
 from ._ports.one_port import OnePort
 from ._ports.part import Part
 from ._ports.sweep import Context, Sweep
@@ -35,6 +36,11 @@ def label_of(part: Part) -> str:
 def part_count(part: Part) -> int:
     """Roughly how many stages it makes, to size blocks of frequencies by."""
     return part._part_count
+
+
+def usual_references(part: Part) -> list[float]:
+    """50 Ω, or 100 Ω and 25 Ω for the modes of a pair."""
+    return [50 * LEVELS[mode.kind] for mode in part._modes] or [50.0] * part.ports
 
 
 def walk(model: Model) -> Iterator[Model]:

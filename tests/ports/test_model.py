@@ -29,6 +29,8 @@ def every_kind():
         (tl.connect(ports=["a"] * 4) ** tl.connect(ports=["b"] * 4)).terminated({2: LINE ** tl.Open()}),
         tl.CoupledLines(coax, tl.Lossless(40)).line(0.1, name="pair"),
         tl.CoupledLines(coax, tl.Lossless(40)).common.line(0.1),
+        tl.differential(tl.CoupledLines(coax, tl.Lossless(40)).line(0.1), ((2, 1), (3, 4))).flipped(),
+        tl.common_mode(tl.mixed_mode(LINE)),
         tl.Bits(1, 1e-10, "0110", 1e-9),
     ]
 

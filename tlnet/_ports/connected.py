@@ -12,6 +12,7 @@ from .._engine.stages import Element, Stage, tabulated
 from .._support.arrays import Array
 from .layouts import Layout
 from .model import model
+from .modes import Modes, reversed_modes
 from .multi_port import MultiPort
 from .netlist import Netlist
 from .one_port import OnePort
@@ -35,6 +36,10 @@ class Connected(Part):
     @property
     def _label(self) -> str:
         return self.name or "Network"
+
+    @property
+    def _modes(self) -> Modes:
+        return self.layout.modes
 
     @property
     def _part_count(self) -> int:
@@ -66,6 +71,10 @@ class ConnectedTwoPort(Connected, TwoPort):
     def _wiring(self) -> Wiring:
         wiring = self.layout.wiring()
         return wiring._replace(ports=wiring.ports[::-1]) if self.reverse else wiring
+
+    @property
+    def _modes(self) -> Modes:
+        return reversed_modes(self.layout.modes) if self.reverse else self.layout.modes
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [to_chain(self._loaded(sweep))]

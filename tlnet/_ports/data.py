@@ -18,6 +18,7 @@ from .._support.checks import brief
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering, span
 from .model import Model, model
+from .modes import Modes, labelled, modes_of, reversed_modes
 from .multi_port import MultiPort
 from .one_port import OnePort
 from .part import Part
@@ -68,15 +69,16 @@ class Data(Model):
     f: Array
     s: Array
     reference: Array
+    modes: Modes = ()
 
     @classmethod
     def of(cls, network: Network, room: Array | None = None) -> "Data":
         f, s, z0 = network_arrays(network, room)
         if is_plain_reference(z0):
-            return cls(f, s, z0[0].real.copy())
+            return cls(f, s, z0[0].real.copy(), modes_of(network))
         # Staying near the network's own reference keeps the ripple low that interpolation has to follow.
         reference = np.median(abs(z0), axis=0)
-        return cls(f, renormalize(s, z0, reference, network.s_def), reference)
+        return cls(f, renormalize(s, z0, reference, network.s_def), reference, modes_of(network))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({name: value for name, value in state.items() if name != "traces"})
@@ -93,6 +95,10 @@ class Data(Model):
 
         return np.asarray(evaluate(compute, f, (), entries=self.s.shape[1:], context=context))
 
+    def network(self, name: str | None) -> Network:
+        z0 = np.tile(self.reference, (self.f.size, 1))
+        return labelled(Network(f=self.f, f_unit="Hz", s=self.s, z0=z0, name=name), self.modes)
+
     def _text(self, exact: bool) -> str:
         return f"<{self.f.size} points, {span(self.f)}>"
 
@@ -100,6 +106,10 @@ class Data(Model):
 @model
 class Measured(Part):
     data: Data
+
+    @property
+    def _modes(self) -> Modes:
+        return self.data.modes
 
 
 @model
@@ -123,7 +133,8 @@ class MeasuredTwoPort(Measured, TwoPort):
 
     def flipped(self) -> TwoPort:
         data = self.data
-        return dataclasses.replace(self, data=Data(data.f, data.s[:, ::-1, ::-1], data.reference[::-1]))
+        turned = Data(data.f, data.s[:, ::-1, ::-1], data.reference[::-1], reversed_modes(data.modes))
+        return dataclasses.replace(self, data=turned)
 
 
 @model

@@ -25,3 +25,8 @@ class Joint(MultiPort):
 
 # Keeps two nodes apart, so that the current between them is known.
 WIRE = Joint(((0, 1), (1, 0)), (1, 1))
+# From a pair's (+, −) to its differential and its common mode.
+_HALF = 0.5**0.5
+BALUN = Joint(
+    ((0, 0, _HALF, _HALF), (0, 0, -_HALF, _HALF), (_HALF, -_HALF, 0, 0), (_HALF, _HALF, 0, 0)), (1, 1, 2, 0.5)
+)

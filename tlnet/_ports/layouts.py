@@ -7,6 +7,7 @@ from collections.abc import Hashable, Sequence
 
 from .joints import WIRE
 from .model import Model, model
+from .modes import Modes
 from .one_port import OnePort
 from .part import Part, Wiring
 
@@ -23,7 +24,7 @@ def _bracketed(part: Part, exact: bool) -> str:
 
 
 class Layout(Model, ABC):
-    """Nodes that users named are text, and all others are numbers."""
+    """Nodes that users named are text, and no others are."""
 
     def _check(self) -> None:
         for part in self.members:
@@ -37,6 +38,10 @@ class Layout(Model, ABC):
     @property
     @abstractmethod
     def port_count(self) -> int: ...
+
+    @property
+    def modes(self) -> Modes:
+        return ()
 
     @abstractmethod
     def wiring(self) -> Wiring: ...

@@ -17,6 +17,7 @@ from .._support.checks import Frequencies, NetworkLike, brief, frequencies, refe
 from .._support.errors import TlnetTypeError, TlnetValueError
 from . import operations
 from .model import Model, model
+from .modes import Modes, labelled
 from .parameters import checked
 from .sweep import Context, Sweep, evaluate
 
@@ -86,6 +87,10 @@ class Part(Model, ABC):
     def _part_count(self) -> int:
         return 1
 
+    @property
+    def _modes(self) -> Modes:
+        return ()
+
     @abstractmethod
     def _loaded(self, sweep: Sweep) -> Loaded:
         """The form in which it joins other parts at nodes."""
@@ -118,7 +123,7 @@ class Part(Model, ABC):
         network = Network(f=points, f_unit="Hz", s=s, z0=z0, s_def="power", name=self.name)
         if isinstance(f, Frequency):
             network.frequency.unit = f.unit
-        return network
+        return labelled(network, self._modes)
 
 
 if TYPE_CHECKING:

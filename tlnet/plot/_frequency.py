@@ -9,13 +9,12 @@ import numpy as np
 
 from .._analysis.design.monte_carlo import MonteCarlo
 from .._analysis.measurement.compare import Comparison
-from .._parts.measured import as_network
 from .._ports.delay import phase_slope_delay
-from .._ports.part import Part, Reference
+from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
 from ._axes import finish, ink, new_axes, plot_family, require
-from ._traces import Names, Subject, entries, indices, sample, scatterer
+from ._traces import Names, Sampler, Subject, Trace, entries, traces_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,17 +30,12 @@ def _db(values: Array) -> Array:
 
 
 def _draw(
-    ax: Axes | None,
-    f: Array,
-    traces: Iterable[tuple[str, Array]],
-    convert: Callable[[Array], Array],
-    quantity: tuple[str, str],
+    ax: Axes | None, traces: Iterable[Trace], convert: Callable[[Trace], Array], quantity: tuple[str, str]
 ) -> Axes:
+    curves = [(trace.name, trace.sampler.f, convert(trace)) for trace in traces]
     ax = new_axes(ax)
-    for name, family in traces:
-        plot_family(
-            ax, f, [convert(values) for values in family], label=name, marker="o" if f.size == 1 else ""
-        )
+    for name, f, family in curves:
+        plot_family(ax, f, list(family), label=name, marker="o" if f.size == 1 else "")
     return finish(ax, _FREQUENCY, quantity)
 
 
@@ -53,9 +47,12 @@ def s_parameters(
     reference: Reference | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """|S| in dB of a model at `f`, or of a measurement. `parameters` are names, by default S11, S21, …"""
-    points, s = sample(subject, f, reference)
-    return _draw(ax, points, entries(s, parameters, "column"), _db, _MAGNITUDE)
+    """|S| in dB of a model at `f`, or of a measurement.
+
+    `parameters` are names such as "S21" or "Sdd21", by default those of the first column.
+    """
+    traces = traces_of(Sampler(subject, f, reference), parameters, "column")
+    return _draw(ax, traces, lambda trace: _db(trace.family), _MAGNITUDE)
 
 
 def phase(
@@ -68,12 +65,12 @@ def phase(
     ax: Axes | None = None,
 ) -> Axes:
     """The phase of S-parameters in degrees, by default of S21."""
-    points, s = sample(subject, f, reference)
+    traces = traces_of(Sampler(subject, f, reference), parameters, "transmission")
 
-    def degrees(values: Array) -> Array:
-        return np.degrees(np.unwrap(np.angle(values)) if unwrap else np.angle(values))
+    def degrees(trace: Trace) -> Array:
+        return np.degrees(np.unwrap(np.angle(trace.family)) if unwrap else np.angle(trace.family))
 
-    return _draw(ax, points, entries(s, parameters, "transmission"), degrees, ("Phase (degrees)", ""))
+    return _draw(ax, traces, degrees, ("Phase (degrees)", ""))
 
 
 def vswr(
@@ -85,8 +82,8 @@ def vswr(
     ax: Axes | None = None,
 ) -> Axes:
     """The VSWR at each port. The axis ends at 10 unless the trace never comes below that."""
-    points, s = sample(subject, f, reference)
-    ax = _draw(ax, points, entries(s, parameters, "reflections"), standing_wave_ratio, ("VSWR", ""))
+    traces = traces_of(Sampler(subject, f, reference), parameters, "reflections")
+    ax = _draw(ax, traces, lambda trace: standing_wave_ratio(trace.family), ("VSWR", ""))
     ax.set_ylim(1, min(ax.get_ylim()[1], _HIGHEST_VSWR) if 0 < ax.dataLim.y0 < _HIGHEST_VSWR else None)
     return ax
 
@@ -100,24 +97,21 @@ def group_delay(
     ax: Axes | None = None,
 ) -> Axes:
     """The group delay, by default of S21."""
-    subject = subject if isinstance(subject, Part) else as_network(subject)
-    points, s = sample(subject, f, reference)
-    source = scatterer(subject, reference)
+    traces = traces_of(Sampler(subject, f, reference), parameters, "transmission")
 
-    def delays(index: tuple[int, int]) -> Array:
-        values = phase_slope_delay(lambda f, context: source(f, context)[(..., *index)], points)
+    def delays(trace: Trace) -> Array:
+        values = phase_slope_delay(trace.at, trace.sampler.f)
         # Rounded, or a constant delay would be drawn as its rounding noise.
         step = 1e-7 * np.nanmax(abs(values), initial=1e-15)
-        return np.asarray(np.round(values / step) * step).reshape(-1, points.size)
+        return np.asarray(np.round(values / step) * step).reshape(-1, trace.sampler.f.size)
 
-    traces = [(name, delays(index)) for name, index in indices(s, parameters, "transmission").items()]
-    return _draw(ax, points, traces, lambda values: values, ("Group delay", "s"))
+    return _draw(ax, traces, delays, ("Group delay", "s"))
 
 
 def _compared(result: Comparison, parameters: Names) -> Iterable[tuple[str, Array]]:
     both = np.stack([require(result, Comparison, "compare").measured.s, result.predicted.s])
     first_column = [name for name, deviation in result.parameters.items() if deviation.index[1] == 0]
-    return entries(both, first_column if parameters is None else parameters, "column")
+    return entries(both, first_column if parameters is None else parameters)
 
 
 def comparison(result: Comparison, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
@@ -157,7 +151,7 @@ def envelope(study: MonteCarlo, parameters: Names = None, *, ax: Axes | None = N
     """The median |S| of a Monte Carlo study in dB, the middle 90 % of its trials, and their extremes."""
     levels = require(study, MonteCarlo, "monte_carlo").quantile([0, 0.05, 0.5, 0.95, 1])
     f = np.ravel(study.f)
-    traces, ax = entries(levels.reshape(5, f.size, *levels.shape[-2:]), parameters, "column"), new_axes(ax)
+    traces, ax = entries(levels.reshape(5, f.size, *levels.shape[-2:]), parameters), new_axes(ax)
     for name, values in traces:
         least, low, median, high, most = _db(values)
         (line,) = ax.plot(f, median, label=f"{name} median")

@@ -15,7 +15,7 @@ from .._support.checks import POSITIVE, Frequencies, scalar
 from .._support.text import engineering
 from ._axes import ink, literal, new_axes, require
 from ._standing import points_for
-from ._traces import Names, Subject, entries, sample
+from ._traces import Names, Sampler, Subject, traces_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,9 +53,10 @@ def smith(
     ax: Axes | None = None,
 ) -> Axes:
     """Reflections against frequency, with a dot at the lowest. Call it again with `ax` to overlay."""
-    points, s = sample(subject, f, reference)
-    traces, ax = entries(s, parameters, "reflections"), _chart(ax)
-    for name, family in traces:
+    sampler = Sampler(subject, f, reference)
+    traces = {trace.name: trace.family for trace in traces_of(sampler, parameters, "reflections")}
+    ax = _chart(ax)
+    for name, family in traces.items():
         title = f"{name} {literal(label or '')}".strip()
         (line,) = ax.plot(
             family[0].real,
@@ -63,7 +64,7 @@ def smith(
             marker="o",
             markevery=[0],
             lw=1.2,
-            label=f"{title}, from {engineering(points[0], 'Hz')}",
+            label=f"{title}, from {engineering(sampler.f[0], 'Hz')}",
         )
         ax.plot(family[1:].real.T, family[1:].imag.T, color=line.get_color(), lw=1, alpha=0.6)
     return _with_legend(ax)

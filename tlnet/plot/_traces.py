@@ -1,71 +1,118 @@
 """From a model or a measurement to named S-parameter traces."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._contract import scattering
+from .._contract import scattering, usual_references
 from .._engine.waves import renormalize
 from .._parts.measured import Measurement, as_network
-from .._ports.data import Data, Measured, as_part, network_arrays
+from .._parts.mixed_mode import locate
+from .._parts.pairing import port_count
+from .._parts.recasting import Recast, modes_in
+from .._ports.data import Data, Measured, network_arrays
+from .._ports.modes import LEVELS, Modes, entry_names, logical_ports
 from .._ports.part import Part, Reference
 from .._ports.sweep import Context
 from .._ports.unmeasured import measured_entries
 from .._support.arrays import Array
 from .._support.checks import Frequencies, choice, frequencies, references
-from .._support.errors import TlnetValueError, quiet
-from .._support.text import parameter_name
+from .._support.errors import TlnetValueError
 
 Subject: TypeAlias = Part | Measurement
 Names: TypeAlias = str | Sequence[str] | None
 
 
-def sample(subject: Subject, f: Frequencies | None, reference: Reference | None) -> tuple[Array, Array]:
-    """Frequencies, and S with the shape (models, F, ports, ports). A measurement keeps its own by default."""
-    if not isinstance(subject, Part):
-        network = as_network(subject)
-        if f is None and reference is None:
-            points, s, _ = network_arrays(network)
-            return points, s[None]
-        with quiet():  # What was not measured is not drawn.
-            subject = as_part(network)
-    if isinstance(subject, Measured):
-        f = subject.data.f if f is None else f
-        reference = tuple(subject.data.reference) if reference is None else reference
-    if f is None:
-        raise TlnetValueError("a model has no frequencies of its own. Give f")
-    points = frequencies(f).ravel()
-    s = scattering(subject, points, 50 if reference is None else reference)
-    return points, s.reshape(-1, *s.shape[-3:])
+class Sampler:
+    """S of a subject. A measurement keeps its own frequencies and references unless others are given."""
+
+    def __init__(self, subject: Subject, f: Frequencies | None, reference: Reference | None) -> None:
+        self.subject = subject if isinstance(subject, Part) else as_network(subject)
+        self._is_as_measured = f is None and reference is None and not isinstance(subject, Part)
+        self._f, self._reference = f, reference
+        if f is None and self._data is None:
+            raise TlnetValueError("a model has no frequencies of its own. Give f")
+        self.f = frequencies(self._data.f if f is None and self._data else f).ravel()  # type: ignore[arg-type]
+
+    @cached_property
+    def _data(self) -> Data | None:
+        if isinstance(self.subject, Part):
+            return self.subject.data if isinstance(self.subject, Measured) else None
+        return Data.of(self.subject)
+
+    def at(self, f: Array, context: Context | None = None) -> Array:
+        data, wanted = self._data, self._reference
+        if data is None:
+            return scattering(
+                self.subject, f, usual_references(self.subject) if wanted is None else wanted, context
+            )
+        wanted = data.reference if wanted is None else np.array(references(wanted, data.reference.size))
+        return renormalize(data.resampled(f, self.subject.name, context), data.reference, wanted)
+
+    @cached_property
+    def s(self) -> Array:
+        """With the shape (models, F, ports, ports)."""
+        s = network_arrays(self.subject)[1] if self._is_as_measured else self.at(self.f)
+        return s.reshape(-1, *s.shape[-3:])
+
+    def recast(self, recast: Recast) -> "Sampler":
+        """A reference that was given for the single lines holds for their modes as 2R and R/2."""
+        reference = self._reference
+        if reference is not None:
+            lines = references(reference, port_count(self.subject))
+            reference = [LEVELS[x.kind] * lines[x.terminals[0] - 1] for x in recast.modes(self.subject)]
+        return Sampler(recast.of(self.subject), self._f, reference)
 
 
-def scatterer(subject: Subject, reference: Reference | None) -> Callable[[Array, Context], Array]:
-    """S as `sample` gives it, at any frequency and for any number of ports."""
-    if isinstance(subject, Part) and not isinstance(subject, Measured):
-        return lambda f, context: scattering(subject, f, 50 if reference is None else reference, context)
-    data = subject.data if isinstance(subject, Part) else Data.of(as_network(subject))
-    wanted = data.reference if reference is None else np.array(references(reference, data.reference.size))
-    return lambda f, context: renormalize(data.resampled(f, None, context), data.reference, wanted)
+class Trace(NamedTuple):
+    name: str
+    sampler: Sampler
+    place: tuple[int, int]
+
+    @property
+    def family(self) -> Array:
+        return self.sampler.s[(..., *self.place)]
+
+    def at(self, f: Array, context: Context) -> Array:
+        return self.sampler.at(f, context)[(..., *self.place)]
 
 
-def indices(s: Array, names: Names, default: str) -> dict[str, tuple[int, int]]:
-    """Where named entries lie. By default the first "column", the "reflections" or the "transmission"."""
-    ports = s.shape[-1]
-    every = {parameter_name(row, column): (row, column) for column, row in np.ndindex(ports, ports)}
-    if names is None:
-        known = measured_entries(s[0])
-        chosen = {
-            "column": [(row, 0) for row in range(ports)],
-            "reflections": [(port, port) for port in range(ports)],
-            "transmission": [(min(1, ports - 1), 0)],
-        }[default]
-        names = [parameter_name(*index) for index in chosen if known[index]] or ["S11"]
-    spelled = [
-        choice(name, "the S-parameter", every) for name in ([names] if isinstance(names, str) else names)
+def listed(names: str | Sequence[str]) -> Sequence[str]:
+    return [names] if isinstance(names, str) else names
+
+
+def _usual_names(s: Array, modes: Modes, default: str) -> list[str]:
+    """Those of the first "column", the "reflections" or the "transmission"."""
+    ports, known = s.shape[-1], measured_entries(s[0])
+    others = [
+        row for row, number in enumerate(logical_ports(modes)) if number and modes[row].kind == modes[0].kind
     ]
-    return {name: every[name] for name in spelled}
+    chosen = {
+        "column": [(row, 0) for row in range(ports)],
+        "reflections": [(port, port) for port in range(ports)],
+        "transmission": [(others[0] if others else min(1, ports - 1), 0)],
+    }[default]
+    names = {place: name for name, place in entry_names(ports, modes).items()}
+    return [names[place] for place in chosen if known[place]] or [names[0, 0]]
 
 
-def entries(s: Array, names: Names, default: str) -> list[tuple[str, Array]]:
-    return [(name, s[(..., *index)]) for name, index in indices(s, names, default).items()]
+def traces_of(sampler: Sampler, names: Names, default: str) -> list[Trace]:
+    samplers: dict[Recast | None, Sampler] = {None: sampler}
+    found = []
+    for name in (
+        _usual_names(sampler.s, modes_in(sampler.subject), default) if names is None else listed(names)
+    ):
+        spelled, place, recast = locate(sampler.subject, name)
+        if recast and recast not in samplers:
+            samplers[recast] = sampler.recast(recast)
+        found.append(Trace(spelled, samplers[recast], place))
+    return found
+
+
+def entries(s: Array, names: Names) -> list[tuple[str, Array]]:
+    """Named entries of bare matrices; by default the first column."""
+    known = entry_names(s.shape[-1])
+    wanted = _usual_names(s, (), "column") if names is None else listed(names)
+    return [(name, s[(..., *known[name])]) for name in (choice(x, "the S-parameter", known) for x in wanted)]

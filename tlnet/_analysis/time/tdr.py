@@ -38,7 +38,7 @@ def tdr(
     mode : "lowpass" (a step), "bandpass" (an impulse's envelope), or "auto", which is band-pass for a sweep
         that starts above 15 % of its top
     duration : the round-trip time to show; by default all of a measurement's range, or two round trips
-    reference : in ohms; by default the measurement's own, or 50
+    reference : in ohms; by default the measurement's own, or 50, or 100 for a differential port
 
     Examples
     --------

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import scipy
 
-from ..._contract import nominal_velocity, scattering, walk
+from ..._contract import nominal_velocity, scattering, usual_references, walk
 from ..._media.coupled import CoupledLine
 from ..._media.medium import LIGHT_SPEED, Line
 from ..._parts.taper import Nonuniform
@@ -49,10 +49,12 @@ def of_model(model: Part, request: Request) -> Reflectogram:
         )
     if request.mode == "bandpass":
         raise TlnetValueError("a model has no band of its own. For mode='bandpass' pass model.network(f)")
-    reference, window, port = request.reference or 50.0, request.window, request.port
+    window, port = request.window, count(request.port + 1, "port", highest=model.ports) - 1
+    usual = usual_references(model)
+    reference = request.reference or usual[port]
+    references = [reference * (z / usual[port]) for z in usual]
     survey = Context(extend=True)
-    count(port + 1, "port", highest=model.ports)
-    scattering(model, 1e6, reference, survey)
+    scattering(model, 1e6, references, survey)
     highest = min([high for _, high in survey.bands], default=math.inf)
     round_trip = 2 * _travel_time(model)
     wanted = (request.duration or round_trip) / 200 or _LUMPED_RISE_TIME
@@ -68,7 +70,7 @@ def of_model(model: Part, request: Request) -> Reflectogram:
     while True:
         bins = scipy.fft.next_fast_len(bins, real=True)
         grid = np.linspace(0, top, bins + 1)
-        echo = scattering(model, grid, reference, context)[:, port, port]
+        echo = scattering(model, grid, references, context)[:, port, port]
         period = Period(bins, top / bins, rise_time)
         trace = period.step_of(echo * window(grid / cutoff))
         # The end of the period is also the time before the step, where nothing moves. A steady slope there

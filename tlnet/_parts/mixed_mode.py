@@ -1,0 +1,91 @@
+"""The differential and common modes of a measurement or a model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import TypeAlias, overload
+
+from skrf.network import Network
+
+from .._ports.modes import entry_names
+from .._ports.part import AnyPart, Part
+from .._support.checks import choice
+from .._support.errors import TlnetValueError
+from .measured import Measurement, as_network
+from .pairing import Subject, pairs_of, port_count
+from .recasting import Recast, modes_in, split_modes
+
+PortPairs: TypeAlias = Sequence[Sequence[int]] | Sequence[int]
+
+_KINDS = {"D": "differential", "C": "common"}
+
+
+def _in_modes(x: Part | Measurement, pairs: PortPairs | None, kinds: str) -> Subject:
+    subject = x if isinstance(x, Part) else as_network(x)
+    modes, label = modes_in(subject), subject.name or "this network"
+    if modes and pairs is not None:
+        raise TlnetValueError(f"the ports of {label} are modes already. Leave out pairs")
+    split = () if modes else pairs_of(subject, pairs)
+    modes = modes or split_modes(split, port_count(subject))
+    for kind in kinds:
+        if all(mode.kind != kind for mode in modes):
+            raise TlnetValueError(f"{label} has no {_KINDS[kind]} mode left. Start from all of its ports")
+    picked = [port for kind in (*kinds, "S") for port, mode in enumerate(modes, 1) if mode.kind == kind]
+    return Recast(split, tuple(picked)).of(subject)
+
+
+@overload
+def mixed_mode(x: Part, pairs: PortPairs | None = None) -> AnyPart: ...
+@overload
+def mixed_mode(x: Measurement, pairs: PortPairs | None = None) -> Network: ...
+def mixed_mode(x: Part | Measurement, pairs: PortPairs | None = None) -> Part | Network:
+    """The same network with the differential mode of each pair as a port, and then each common mode.
+
+    A measurement gives a `skrf.Network` at 2R and R/2, whose `port_names` say which pairs were taken.
+    A model gives a model, which like any other is evaluated at 50 Ω unless you give a `reference`.
+
+    Parameters
+    ----------
+    pairs : each as (+, −), counted from 1, such as ``((1, 3), (2, 4))``. Without it a two-port is one pair,
+        and a four-port's through paths decide. Ports that are in no pair come last.
+    """
+    return _in_modes(x, pairs, "DC")
+
+
+@overload
+def differential(x: Part, pairs: PortPairs | None = None) -> AnyPart: ...
+@overload
+def differential(x: Measurement, pairs: PortPairs | None = None) -> Network: ...
+def differential(x: Part | Measurement, pairs: PortPairs | None = None) -> Part | Network:
+    """The differential ports of `mixed_mode`. The common modes are ended in R/2, or 25 Ω for a model.
+
+    Examples
+    --------
+    >>> import tlnet as tl
+    >>> bench = tl.CoupledLines(tl.Lossless(60), tl.Lossless(50)).line(0.1).network([1e8, 1e9])
+    >>> channel = tl.differential(bench)
+    >>> channel.port_names, channel.z0[0].real, abs(channel.s[0, 1, 0]).round(9).item()
+    (['D1,2', 'D3,4'], array([100., 100.]), 1.0)
+    """
+    return _in_modes(x, pairs, "D")
+
+
+@overload
+def common_mode(x: Part, pairs: PortPairs | None = None) -> AnyPart: ...
+@overload
+def common_mode(x: Measurement, pairs: PortPairs | None = None) -> Network: ...
+def common_mode(x: Part | Measurement, pairs: PortPairs | None = None) -> Part | Network:
+    """The common ports of `mixed_mode`. The differential modes are ended in 2R, or 100 Ω for a model."""
+    return _in_modes(x, pairs, "C")
+
+
+def locate(subject: Subject, name: object) -> tuple[str, tuple[int, int], Recast | None]:
+    """An S-parameter's proper name and its place, and how to recast single-ended ports if it is a mode's."""
+    ports, modes, recast = port_count(subject), modes_in(subject), None
+    if not modes and isinstance(name, str) and re.match("(?i)S[dc][dc]", name):
+        recast = Recast(pairs_of(subject, None), tuple(range(1, ports + 1)))
+        modes = recast.modes(subject)
+    known = entry_names(ports, modes) | ({} if recast else entry_names(ports))
+    spelled = choice(name, "the S-parameter", known)
+    return spelled, known[spelled], recast

@@ -1,0 +1,106 @@
+"""Which ports of a network form its pairs."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from skrf.network import Network
+
+from .._media.coupled import CoupledLine
+from .._ports.data import Data, Measured
+from .._ports.part import Part
+from .._ports.sweep import Context
+from .._support.arrays import Array
+from .._support.checks import brief, count
+from .._support.errors import TlnetTypeError, TlnetValueError
+
+Subject: TypeAlias = Part | Network
+# Ports counted from 1, as (+, −).
+Pairs: TypeAlias = tuple[tuple[int, int], ...]
+
+SIDE_BY_SIDE: Pairs = ((1, 2), (3, 4))
+INTERLEAVED: Pairs = ((1, 3), (2, 4))
+_CROSSED: Pairs = ((1, 4), (2, 3))
+# How much stronger than any other paths the through paths must be. Weak ones must stand out more, as
+# crosstalk may be as strong as they are.
+_CLEAR, _WEAK, _CLEAR_IF_WEAK = 2.5, 0.3, 10.0
+
+
+def port_count(subject: Subject) -> int:
+    return subject.ports if isinstance(subject, Part) else int(subject.nports)
+
+
+def _magnitudes(subject: Subject) -> tuple[Array, Array]:
+    """Increasing frequencies, and |S| with the shape (F, ports, ports)."""
+    if not isinstance(subject, Part) or isinstance(subject, Measured):
+        data = subject.data if isinstance(subject, Measured) else Data.of(subject)
+        return data.f, abs(data.s)
+    f, survey = np.geomspace(1, 1e11, 23), Context(extend=True)
+    s = subject._scattering(f, 50, survey)
+    if survey.bands:
+        low, high = max(low for low, _ in survey.bands), min(high for _, high in survey.bands)
+        f = np.geomspace(max(low, 1e-9 * high), high, 23)
+        s = subject._scattering(f, 50, survey)
+    return f, abs(s).reshape(-1, *s.shape[-3:]).mean(axis=0)
+
+
+def through_paths(subject: Subject) -> Pairs | None:
+    """Of a four-port, if they are clear.
+
+    They are judged at the lowest frequencies that pass, as far-end crosstalk may outgrow them higher up.
+    """
+    if port_count(subject) != 4:
+        return None
+    if isinstance(subject, CoupledLine):
+        return INTERLEAVED
+    f, s = _magnitudes(subject)
+    s, candidates = np.maximum(s, s.swapaxes(1, 2)), (SIDE_BY_SIDE, INTERLEAVED, _CROSSED)
+    paths = np.array([[s[:, a - 1, b - 1] for a, b in candidate] for candidate in candidates])
+    weaker, stronger = paths.min(axis=1), paths.max(axis=1)
+    passing = weaker.max(axis=0) >= weaker.max() / 2
+    judged = passing & (f <= 1.1 * f[passing][0])
+    best = int(weaker[:, judged].mean(axis=1).argmax())
+    through, rest = weaker[best, judged].mean(), np.delete(stronger[:, judged].mean(axis=1), best).max()
+    return candidates[best] if through > rest * (_CLEAR if through > _WEAK else _CLEAR_IF_WEAK) else None
+
+
+def evident_pairs(subject: Subject) -> Pairs | None:
+    """The one pair of a two-port, or the ends of a four-port's through paths in either common order."""
+    if port_count(subject) == 2:
+        return ((1, 2),)
+    return {SIDE_BY_SIDE: INTERLEAVED, INTERLEAVED: SIDE_BY_SIDE}.get(through_paths(subject) or ())
+
+
+def pairs_text(pairs: Pairs) -> str:
+    return " and ".join(map(str, pairs))
+
+
+def paths_text(paths: Sequence[Sequence[int]]) -> str:
+    return " and ".join(f"{near}–{far}" for near, far in paths)
+
+
+def pairs_of(subject: Subject, pairs: Any) -> Pairs:
+    """Those that are given, checked; or else the evident ones."""
+    ports = port_count(subject)
+    if pairs is None:
+        if isinstance(subject, Network) and sorted(abs(subject.z0[:1]).flat) == [25, 25, 100, 100]:
+            raise TlnetValueError(
+                "the references of this network, 100 Ω and 25 Ω, look like those of modes, but its ports do "
+                "not say so. Set its port_modes, such as ['D', 'D', 'C', 'C'], or give pairs if they are not"
+            )
+        if evident := evident_pairs(subject):
+            return evident
+        label = subject.name or f"this {ports}-port"
+        if ports == 1:
+            raise TlnetValueError(f"{label} has one port, and a pair needs two. Measure both conductors")
+        raise TlnetValueError(
+            f"the through paths of {label} do not show which ports are pairs. Give each as (+, −): "
+            "pairs=((1, 3), (2, 4)) for paths 1–2 and 3–4, or pairs=((1, 2), (3, 4)) for 1–3 and 2–4"
+        )
+    table = np.array(pairs, object) if isinstance(pairs, list | tuple | np.ndarray) else np.zeros(0)
+    if not table.size or table.ndim > 2 or table.shape[-1] != 2:
+        raise TlnetTypeError(f"pairs cannot be {brief(pairs)}. Give each as (+, −), as in ((1, 3), (2, 4))")
+    used = [count(port, "a port in pairs", highest=ports) for port in table.flat]
+    if len(set(used)) < len(used):
+        raise TlnetValueError(f"pairs {brief(pairs)} name a port twice. Give each port once")
+    return tuple(zip(used[::2], used[1::2], strict=True))
