@@ -3,12 +3,14 @@ import re
 
 import numpy as np
 import pytest
+import skrf
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from skrf.frequency import Frequency
 from skrf.network import Network
 
 import tlnet as tl
+from helpers import close, interleaved, skewed_channel
 
 
 def random_network(ports, seed=0, z0=50):
@@ -156,3 +158,36 @@ def test_a_named_pipe_is_written_to(tmp_path):
         tl.write_touchstone(tmp_path / "pipe", tl.Resistor(75).network([1e9]))
         assert_allclose(tl.read_touchstone(pipe).s, 0.2)
     assert (tmp_path / "pipe").is_fifo()
+
+
+@pytest.mark.parametrize("pairs", [((1, 2), (3, 4)), ((1, 3), (2, 4)), ((4, 2),)])
+def test_modes_survive_a_round_trip_and_other_tools_see_them(tmp_path, pairs):
+    single = random_network(4)
+    single.z0 = [40, 40, 40, 40] if pairs[0] != (1, 2) else [40, 40, 75, 75]
+    mixed = tl.mixed_mode(single, pairs)
+    tl.write_touchstone(path := tmp_path / "x.s4p", mixed)
+    assert f"[Mixed-Mode Order] {' '.join(mixed.port_names)}\n" in path.read_text()
+    again, peer = tl.read_touchstone(path), skrf.Network(path)
+    assert (again.port_names, list(again.port_modes)) == (mixed.port_names, list(mixed.port_modes))
+    close(again.s, mixed.s, 1e-13)
+    close(again.z0, mixed.z0, 0)
+    assert sorted(peer.port_modes) == sorted(mixed.port_modes)
+    assert sorted(abs(peer.z0[0])) == sorted(abs(mixed.z0[0]))
+
+
+def test_modes_that_scikit_rf_made_or_that_the_keyword_cannot_hold(tmp_path):
+    model, f = skewed_channel(), [1e8, 1e9]
+    converted = model.network(f)
+    converted.se2gmm(2)
+    for network, has_keyword in (
+        (converted, True),
+        (converted.subnetwork([0, 1]), False),
+        (tl.differential(interleaved(model.network(f))), False),
+        (tl.mixed_mode(model).network(f, 50), False),
+    ):
+        tl.write_touchstone(path := tmp_path / f"x.s{network.nports}p", network)
+        again = tl.read_touchstone(path)
+        assert ("[Mixed-Mode Order]" in path.read_text()) == has_keyword
+        assert list(again.port_modes) == list(network.port_modes)
+        close(again.z0, network.z0, 0)
+        close(again.s, network.s, 1e-14)

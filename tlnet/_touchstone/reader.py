@@ -10,6 +10,7 @@ import numpy as np
 from skrf.network import Network
 
 from .._engine.waves import s_from_states
+from .._ports.modes import LEVELS, parse_modes
 from .._support.arrays import Array, Numeric
 from .._support.checks import POSITIVE, choice, count, numbers
 from .._support.errors import TlnetValueError, warn
@@ -20,8 +21,6 @@ from .layout import MAX_PORTS, NOISE_COLUMNS, Layout, version_1_layout, version_
 from .noise import attach_noise
 from .options import FORMATS, UNITS, OptionLine, find_option_line
 from .rows import NUMBER, Rows, parse_rows
-
-_MODE = re.compile(r"[DC]([0-9]{1,4}),([0-9]{1,4})|S([0-9]{1,4})")
 
 
 def read_touchstone(
@@ -121,7 +120,7 @@ def read_touchstone(
     )
     network.gamma = None if notes.gamma is None else notes.gamma[kept]
     network.port_names = names = modes or notes.port_names
-    if names and all(map(_MODE.fullmatch, names)):
+    if names and parse_modes(names):
         network.port_modes = np.array([name[0] for name in names])
     if layout.noise:
         resistance = float(z0[0] if is_normalised else (header.options.resistances or (50,))[0])
@@ -205,10 +204,7 @@ def _references(
         return z0, None
     names = re.sub(r"\s*,\s*(?=[0-9])", ",", " ".join(keywords.words("Mixed-Mode Order")).upper()).split()
     names = [name.strip(",;") for name in names]
-    terminals = [
-        [int(n) - 1 for n in match.groups() if n] if (match := _MODE.fullmatch(name)) else [-1]
-        for name in names
-    ]
+    terminals = [[terminal - 1 for terminal in mode.terminals] for mode in parse_modes(names)]
     if (
         len(set(names)) != ports
         or len(names) != ports
@@ -223,7 +219,7 @@ def _references(
         raise document.error(
             where, "the two ports of a mixed-mode pair must have one reference. Correct it or pass reference="
         )
-    scales = [{"D": 2.0, "C": 0.5, "S": 1.0}[name[0]] for name in names]
+    scales = [LEVELS[name[0]] for name in names]
     return z0[[pair[0] for pair in terminals]] * scales, names
 
 

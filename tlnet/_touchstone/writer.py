@@ -10,6 +10,7 @@ from skrf.network import Network
 
 from .._engine.waves import renormalize
 from .._ports.data import is_plain_reference, network_arrays
+from .._ports.modes import Modes, modes_of, parse_modes, terminal_references, with_terminals
 from .._support.arrays import Array, decibels
 from .._support.checks import NetworkLike, brief, choice
 from .._support.errors import TlnetTypeError, TouchstoneError, warn
@@ -31,7 +32,7 @@ def write_touchstone(
     format: str = "RI",
     unit: str = "Hz",
 ) -> None:
-    """Write a network's S-parameters with its noise data, comments and port names.
+    """Write a network's S-parameters with its noise data, comments, port names and modes.
 
     The file appears whole or not at all. References that are complex or vary with frequency cannot be
     written: the data is renormalised to 50 Ω, with a warning.
@@ -66,6 +67,8 @@ def write_touchstone(
         comments = f"{comments}\nRenormalised to 50 ohms on writing.".strip()
 
     noise_f = np.array(network.noise_freq.f, float) if network.noisy and ports == 2 else None
+    modes = with_terminals(modes_of(network))
+    terminals = terminal_references(modes, reference.tolist()) if modes and noise_f is None else None
     obstacle = "different references on its ports" if np.ptp(reference) else None
     if noise_f is not None and noise_f.min() >= f[-1]:
         obstacle = "noise data that starts at or above its last frequency"
@@ -82,11 +85,21 @@ def write_touchstone(
                 f"{target}: the {kind} data is not finite, or repeats a frequency. Correct it first"
             )
 
-    names = [f"Port[{number}] = {name}" for number, name in enumerate(network.port_names or (), 1)]
+    port_names = network.port_names or ()
+    if terminals:
+        reference = np.array(terminals)
+        if port_names and not parse_modes(port_names):  # On reading, the modes are the ports' names.
+            comments = f"{comments}\nNames of the modes: {', '.join(map(str, port_names))}".strip()
+        port_names = ()
+    elif modes and not port_names:
+        port_names = modes
+    names = [f"Port[{number}] = {name}" for number, name in enumerate(port_names, 1)]
     header = [*_comment_lines(comments), *(f"! {_printable(name)}".rstrip() for name in names)]
     option_line = f"# {unit} S {format} R {str(float(reference[0])).removesuffix('.0')}"
     header += (
-        [option_line] if chosen == "1.0" else _keywords(chosen, option_line, reference, len(rows), noise)
+        [option_line]
+        if chosen == "1.0"
+        else _keywords(chosen, option_line, reference, len(rows), noise, modes if terminals else ())
     )
     write_whole(target, _pieces(header, rows, ports, noise, has_keywords=chosen != "1.0"))
     if not is_plain:
@@ -128,7 +141,7 @@ def _comment_lines(comments: str) -> Iterator[str]:
 
 
 def _keywords(
-    version: str, option_line: str, reference: Array, points: int, noise: Array | None
+    version: str, option_line: str, reference: Array, points: int, noise: Array | None, modes: Modes
 ) -> Iterator[str]:
     yield f"[Version] {version}"
     yield option_line
@@ -140,6 +153,8 @@ def _keywords(
         yield f"[Number of Noise Frequencies] {len(noise)}"
     if np.ptp(reference):
         yield "[Reference] " + " ".join(map(repr, reference.tolist()))
+    if modes:
+        yield "[Mixed-Mode Order] " + " ".join(map(str, modes))
     yield "[Network Data]"
 
 
