@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._analysis.design.monte_carlo import MonteCarlo
-from .._analysis.measurement.compare import Comparison
+from .._analysis.measurement.compare import Comparison, both_sides
 from .._ports.delay import phase_slope_delay
 from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
 from ._axes import finish, ink, new_axes, plot_family, require
-from ._traces import Names, Sampler, Subject, Trace, entries, traces_of
+from ._traces import Names, Sampler, Subject, Trace, entries, listed, traces_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,9 +109,10 @@ def group_delay(
 
 
 def _compared(result: Comparison, parameters: Names) -> Iterable[tuple[str, Array]]:
-    both = np.stack([require(result, Comparison, "compare").measured.s, result.predicted.s])
+    require(result, Comparison, "compare")
     first_column = [name for name, deviation in result.parameters.items() if deviation.index[1] == 0]
-    return entries(both, first_column if parameters is None else parameters)
+    names = first_column if parameters is None else listed(parameters)
+    return [both_sides(result.measured, result.predicted, name)[::2] for name in names]
 
 
 def comparison(result: Comparison, parameters: Names = None, *, ax: Axes | None = None) -> Axes:

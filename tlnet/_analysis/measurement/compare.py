@@ -4,25 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from skrf.network import Network
 
 from ..._engine.resampling.delays import estimate_delay, turn
 from ..._parts.measured import Measurement, as_network
+from ..._parts.mixed_mode import locate
 from ..._ports.data import network_arrays
+from ..._ports.modes import entry_names, has_both, labelled, modes_of
 from ..._ports.part import Part
 from ..._ports.unmeasured import measured_entries, missing_names
 from ..._support.arrays import Array, decibels, rms
 from ..._support.checks import NON_NEGATIVE, Band, scalar
+from ..._support.errors import TlnetValueError
 from ..._support.files import PathLike
-from ..._support.text import Printable, engineering, parameter_name, span, table
+from ..._support.text import Printable, engineering, span, table
 from ..presenting import present
 from .reading import Reading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Of a four-port: the other order of through paths, and the ends swapped in either.
+_OTHER_ORDERS = ([0, 2, 1, 3], [2, 3, 0, 1], [1, 0, 3, 2])
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,38 @@ class Deviation:
     passed: bool | None
 
 
+def both_sides(measured: Network, predicted: Network, name: object) -> tuple[str, tuple[int, int], Array]:
+    """An S-parameter's proper name, its place, and its values on the two sides."""
+    spelled, place, recast = locate(measured, name)
+    sides = [recast.of(side) if recast else side for side in (measured, predicted)]
+    return spelled, place, np.array([side.s[(..., *place)] for side in sides])
+
+
+class _Deviations(dict[str, Deviation]):
+    """Answers to the names of modes as well, and for modes to the names of their positions."""
+
+    sides: tuple[Network, Network]
+    tolerance: float | None
+
+    def __missing__(self, name: str) -> Deviation:
+        try:
+            _, place, (measured, predicted) = both_sides(*self.sides, name)
+        except TlnetValueError as cause:
+            raise KeyError(str(cause)) from None
+        if not modes_of(self.sides[0]) and name[1].isdigit():  # It was left out as unmeasured.
+            raise KeyError(name)
+        return _deviation(self.sides[0].f, predicted, measured, place, self.tolerance)
+
+    def __contains__(self, name: object) -> bool:
+        return self.get(name) is not None
+
+    def get(self, name: Any, default: Any = None) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            return default
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Printable):
     """A model beside a measurement. Made by `compare`.
@@ -51,7 +89,7 @@ class Comparison(Printable):
     Attributes
     ----------
     rms, worst : of |S_model − S_measured| over the points and the measured S-parameters
-    parameters : a `Deviation` for each of those, by name, such as "S21"
+    parameters : a `Deviation` for each of those, by name, such as "S21", or "Sdd21" for modes
     passed : whether `worst` is within `tolerance`; None without one
     notes : what was left out, and any usual mistake that the data shows
     predicted, measured : both sides as networks, on the measurement's grid and reference
@@ -152,6 +190,12 @@ def _usual_mistakes(
         return [
             f"the ports seem to be swapped: flipping the model brings the rms error down to {swapped:.2g}"
         ]
+    for order in _OTHER_ORDERS if reading.ports == 4 and not reading.matching.modes else ():
+        if (renumbered := error_of(predicted[:, order][:, :, order])) < 0.5 * error:
+            return [
+                f"the ports seem to be numbered differently: with the model's in the order "
+                f"{', '.join(str(port + 1) for port in order)} the rms error is {renumbered:.2g}"
+            ]
     shifted = predicted.copy()
     for x in parameters.values():
         shifted[(slice(None), *x.index)] *= turn(reading.f, -np.nan_to_num(x.delay))
@@ -174,6 +218,8 @@ def compare(
 ) -> Comparison:
     """Compare a model, or a network, with a measurement on the measurement's grid and reference.
 
+    Mixed-mode ports are matched by what they are, and a single-ended side is converted to the other's modes.
+
     Parameters
     ----------
     band : (low, high) in Hz
@@ -189,21 +235,26 @@ def compare(
     tolerance = None if tolerance is None else scalar(tolerance, "tolerance", NON_NEGATIVE)
     reading = Reading.of(measurement, band)
     subject = model if isinstance(model, Part) else as_network(model)
-    predicted = reading.predicted_by(subject)
-    entries = reading.entries
-    if not isinstance(subject, Part):
+    return comparison_of(subject, reading.matched_to(subject), tolerance)
+
+
+def comparison_of(subject: Part | Network, reading: Reading, tolerance: float | None = None) -> Comparison:
+    predicted, entries, modes = reading.predicted_by(subject), reading.entries, reading.matching.modes
+    if not isinstance(subject, Part) and not reading.matching.model:
         entries = entries & measured_entries(network_arrays(subject)[1])
-    parameters = {
-        parameter_name(row, column): _deviation(
-            reading.f, predicted[:, row, column], reading.s[:, row, column], (row, column), tolerance
-        )
-        for column, row in np.argwhere(entries.T).tolist()
-    }
+    parameters = _Deviations(
+        (name, _deviation(reading.f, predicted[(..., *place)], reading.s[(..., *place)], place, tolerance))
+        for name, place in entry_names(reading.ports, modes if has_both(modes) else ()).items()
+        if entries[place]
+    )
     unmeasured = missing_names(entries)
     notes = [f"{' and '.join(unmeasured)} look unmeasured, and are left out"] if unmeasured else []
     errors = abs(predicted - reading.s)[:, entries]
-    measured = reading.network(reading.s, reading.source.name)
+    modes = modes_of(reading.source) or modes
+    measured = labelled(reading.network(reading.s, reading.source.name), modes)
     measured.comments = reading.source.comments
+    modelled = labelled(reading.network(predicted, subject.name), modes)
+    parameters.sides, parameters.tolerance = (measured, modelled), tolerance
     return Comparison(
         rms=rms(errors),
         worst=float(errors.max()),
@@ -211,8 +262,8 @@ def compare(
         tolerance=tolerance,
         passed=None if tolerance is None else bool(errors.max() <= tolerance),
         unmeasured=unmeasured,
-        notes=(*notes, *_usual_mistakes(reading, predicted, entries, parameters)),
-        predicted=reading.network(predicted, subject.name),
+        notes=(*reading.matching.notes, *notes, *_usual_mistakes(reading, predicted, entries, parameters)),
+        predicted=modelled,
         measured=measured,
         model=subject if isinstance(subject, Part) else None,
     )

@@ -20,7 +20,7 @@ from ..search.box import Bounds, Box
 from ..search.builder import Builder, Built
 from ..search.descent import linearised
 from ..search.multistart import population_for, possible_points
-from .compare import Comparison, compare
+from .compare import Comparison, comparison_of
 from .fit_problem import FitProblem
 from .reading import Reading
 from .uncertainty import covariance
@@ -114,7 +114,7 @@ def fit(
     ]
     possible = box.values(possible_points(builder, box, first, random))
     with quiet():
-        _require_match(builder.single(possible[0]), readings, len(box.names))
+        readings = _matched(builder.single(possible[0]), readings, len(box.names))
     evaluator = functools.partial(builder.scattering, on_error=lambda row, error: None)
     problem = FitProblem(evaluator, box, readings, random)
     builder.try_broadcasting(possible, problem.views([slice(None)] * len(readings)))
@@ -124,7 +124,7 @@ def fit(
     stderr, correlation, doubts = _uncertainty(problem, box, best, readings)
     model = build(**values)
     models: Sequence[Any] = model if isinstance(model, list | tuple) else [model]
-    comparisons = [compare(one, reading.source, band) for one, reading in zip(models, readings, strict=True)]
+    comparisons = [comparison_of(one, reading) for one, reading in zip(models, readings, strict=True)]
     notes = (*_misfits(comparisons, readings), *box.on_bounds(best), *doubts)
     if notes:
         warn(
@@ -149,18 +149,18 @@ def _misfits(comparisons: Sequence[Comparison], readings: Sequence[Reading]) -> 
     ]
 
 
-def _require_match(models: Sequence[Any], readings: Sequence[Reading], unknowns: int) -> None:
+def _matched(models: Sequence[Any], readings: Sequence[Reading], unknowns: int) -> list[Reading]:
     if len(models) != len(readings) or not models:
         raise TlnetValueError(
             f"build returns {len(models)} model(s) for {len(readings)} measurement(s). Give one for each"
         )
-    for model, reading in zip(models, readings, strict=True):
-        reading.require_ports(model)
+    readings = [reading.matched_to(model) for model, reading in zip(models, readings, strict=True)]
     known = sum(2 * reading.f.size * int(reading.entries.sum()) for reading in readings)
     if known < unknowns:
         raise TlnetValueError(
             f"{known} measured numbers cannot fix {unknowns} parameters. Use more points, or fewer parameters"
         )
+    return readings
 
 
 def _uncertainty(

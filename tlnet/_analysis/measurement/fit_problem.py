@@ -30,7 +30,7 @@ class FitProblem:
 
     def views(self, chosen: Sequence[Array | slice]) -> list[View]:
         return [
-            View(reading.f[points], reading.data.reference, index)
+            View(reading.f[points], reading.data.reference, index, reading.matching.model)
             for index, (reading, points) in enumerate(zip(self._readings, chosen, strict=True))
         ]
 

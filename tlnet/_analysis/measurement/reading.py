@@ -1,6 +1,7 @@
 """A measurement cut to a band, in the forms that comparing, fitting and de-embedding need."""
 
-from dataclasses import dataclass
+import dataclasses
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,7 @@ from skrf.network import Network
 from ..._contract import scattering
 from ..._engine.waves import renormalize
 from ..._parts.measured import as_network
+from ..._parts.pairing import port_count
 from ..._ports.data import Data, network_arrays
 from ..._ports.part import Part
 from ..._ports.unmeasured import measured_entries
@@ -16,6 +18,7 @@ from ..._support.arrays import Array
 from ..._support.checks import Band, frequency_band, in_band
 from ..._support.errors import TlnetValueError
 from ..._support.text import span
+from .matching import Matching, match_ports
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Reading:
     # Which S-parameters hold data.
     entries: Array
     source: Network
+    matching: Matching = field(default_factory=Matching)
 
     @classmethod
     def of(cls, measurement: object, band: Band | None = None) -> "Reading":
@@ -38,6 +42,19 @@ class Reading:
                 f"the band {span(limits)} holds no point of the measurement, {span(f)}. Give it in Hz"
             )
         return cls(f[kept], s[kept], z0[kept], measured_entries(s), network)
+
+    def matched_to(self, model: Part | Network) -> "Reading":
+        """With the ports that it shares with a model."""
+        matching, reading = match_ports(model, self.source), self
+        if matching.measurement:
+            reading = Reading.of(matching.measurement.of(self.source), (self.f[0], self.f[-1]))
+        if not matching.model and port_count(model) != reading.ports:
+            raise TlnetValueError(
+                f"the model has {port_count(model)} port(s) and the measurement {self.ports}. End spare "
+                "ports of the model in loads, pick the measurement's with network.subnetwork, or take "
+                "differential(x) of a four-port"
+            )
+        return dataclasses.replace(reading, matching=matching)
 
     @property
     def ports(self) -> int:
@@ -59,17 +76,9 @@ class Reading:
         real = self.data.reference if reference is None else reference
         return renormalize(s, real, self.z0, new_waves=self.source.s_def)
 
-    def require_ports(self, model: Part | Network) -> None:
-        ports = model.ports if isinstance(model, Part) else model.nports
-        if ports != self.ports:
-            raise TlnetValueError(
-                f"the model has {ports} port(s) and the measurement {self.ports}. "
-                "End the model in a load, or pick ports of the measurement with network.subnetwork"
-            )
-
     def predicted_by(self, model: Part | Network) -> Array:
-        """A model's S-parameters on this grid and reference."""
-        self.require_ports(model)
+        """A model's S-parameters on this grid and reference, once it is `matched_to`."""
+        model = self.matching.model.of(model) if self.matching.model else model
         if isinstance(model, Part):
             if model.shape:
                 raise TlnetValueError(

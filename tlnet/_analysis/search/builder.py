@@ -8,6 +8,7 @@ import numpy as np
 from typing_extensions import TypeVar
 
 from ..._contract import scattering
+from ..._parts.recasting import Recast
 from ..._ports.data import as_part
 from ..._ports.part import Part
 from ..._ports.sweep import Context
@@ -29,6 +30,7 @@ class View(NamedTuple):
     f: Array
     reference: Any
     model: int = 0
+    recast: Recast | None = None
 
 
 def parameter_names(parameters: object, label: str, example: str) -> list[str]:
@@ -151,7 +153,10 @@ def _agree(first: Sequence[Array], second: Sequence[Array], tolerance: float) ->
 
 
 def _viewed(models: list[Part], views: Sequence[View]) -> list[Array]:
-    return [scattering(models[view.model], view.f, view.reference, Context()) for view in views]
+    seen = (view.recast.of(models[view.model]) if view.recast else models[view.model] for view in views)
+    return [
+        scattering(part, view.f, view.reference, Context()) for part, view in zip(seen, views, strict=True)
+    ]
 
 
 def _stacked(arrays: Sequence[Array]) -> Array:

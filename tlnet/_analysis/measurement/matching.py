@@ -1,0 +1,114 @@
+"""Bring a model and a measurement to the same ports, where either has modes for ports."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._contract import usual_references
+from ..._parts.pairing import Pairs, Subject, evident_pairs, pairs_text, port_count, through_paths
+from ..._parts.recasting import Recast, modes_in, split_modes
+from ..._ports.modes import Modes, has_both, is_complete, logical_ports
+from ..._ports.part import Part
+from ..._support.arrays import Array
+from ..._support.errors import TlnetValueError
+
+
+class Matching(NamedTuple):
+    """What to do to each side, and the modes that both then have."""
+
+    model: Recast | None = None
+    measurement: Recast | None = None
+    modes: Modes = ()
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"the ports of the {side} are taken as the pairs {pairs_text(recast.pairs)}"
+            for side, recast in (("model", self.model), ("measurement", self.measurement))
+            if recast and recast.pairs
+        ]
+
+
+def match_ports(model: Subject, measurement: Subject) -> Matching:
+    """The side that has more ports, or else the model if it can, takes those of the other."""
+    modes = modes_in(measurement)
+    if modes and port_count(model) >= len(modes):
+        return Matching(model=_recast_like(model, measurement), modes=modes)
+    if modes_in(model) and port_count(measurement) >= port_count(model):
+        return Matching(measurement=_recast_like(measurement, model), modes=modes_in(model))
+    return Matching()
+
+
+def _references(subject: Subject) -> Array:
+    return np.array(usual_references(subject)) if isinstance(subject, Part) else abs(subject.z0[0])
+
+
+def _recast_like(subject: Subject, other: Subject) -> Recast | None:
+    wanted, ports = modes_in(other), port_count(subject)
+    if available := modes_in(subject):
+        return Recast((), _picked(wanted, available))
+    if ports == len(wanted):
+        own, theirs = _references(subject), _references(other)
+        if not has_both(wanted):
+            return None
+        if np.ptp(own) and np.allclose(np.sort(own), np.sort(theirs)):
+            # Modes that have lost their labels, but not their references.
+            order = np.argsort(own, kind="stable")[np.argsort(np.argsort(theirs, kind="stable"))]
+            return Recast((), tuple((order + 1).tolist()))
+    pairs = _pairs_for(subject, wanted)
+    return Recast(pairs, _picked(wanted, split_modes(pairs, ports)))
+
+
+def _pairs_for(subject: Subject, wanted: Modes) -> Pairs:
+    """The other side's pairs, unless this one is numbered so that they would be through paths."""
+    named = {
+        frozenset(x.terminals): (x.terminals[0], x.terminals[1]) for x in wanted if len(x.terminals) == 2
+    }
+    terminals = {terminal for mode in wanted for terminal in mode.terminals}
+    paths = {frozenset(path) for path in through_paths(subject) or ()}
+    if named and terminals == set(range(1, port_count(subject) + 1)) and not paths & named.keys():
+        return tuple(named.values())
+    if evident := evident_pairs(subject):
+        return evident
+    raise TlnetValueError(
+        f"the ports of one side are modes, and it is not clear which ports of {subject.name or 'the other'} "
+        "are pairs. Convert it too, with mixed_mode(x, pairs) or differential(x, pairs)"
+    )
+
+
+def _picked(wanted: Modes, available: Modes) -> tuple[int, ...]:
+    """For each wanted mode the port that has it, from 1, and negative if its polarity is the other."""
+    signed = {
+        (x.kind, x.terminals[::-1]): -port if x.kind == "D" else port for port, x in enumerate(available, 1)
+    }
+    signed |= {mode: port for port, mode in enumerate(available, 1)}
+    if all(mode.terminals and mode in signed for mode in wanted):
+        return tuple(signed[mode] for mode in wanted)
+    if places := _as_scikit_rf_reads(wanted, available):
+        return places
+    if places := _as_scikit_rf_reads(available, wanted):
+        return tuple((np.argsort(places) + 1).tolist())
+    # Numbered differently, so the first pair's modes go with the first pair's, and so on.
+    picked: dict[int, int] = {}
+    for kind in {mode.kind for mode in wanted}:
+        ours, theirs = _in_order(wanted, kind), _in_order(available, kind)
+        if len(ours) != len(theirs):
+            raise TlnetValueError(
+                f"one side has the ports {' '.join(map(str, wanted))} and the other "
+                f"{' '.join(map(str, available))}. Convert both to the same modes"
+            )
+        picked |= dict(zip(ours, theirs, strict=True))
+    return tuple(picked[port] for port in sorted(picked))
+
+
+def _in_order(modes: Modes, kind: str) -> list[int]:
+    numbered = zip(logical_ports(modes), range(1, len(modes) + 1), modes, strict=True)
+    return [port for _, port, mode in sorted(numbered) if mode.kind == kind]
+
+
+def _as_scikit_rf_reads(named: Modes, unnamed: Modes) -> tuple[int, ...]:
+    """It puts a differential mode at its lower terminal and a common one at its higher, unnamed."""
+    if not is_complete(named) or len(named) != len(unnamed) or any(mode.terminals for mode in unnamed):
+        return ()
+    places = tuple((max if mode.kind == "C" else min)(mode.terminals) for mode in named)
+    return places if all(unnamed[k - 1].kind == x.kind for k, x in zip(places, named, strict=True)) else ()
