@@ -155,3 +155,16 @@ ONE_PATH.s[:, :, 1] = 0
 def test_refusals(call, message):
     with pytest.raises(tl.TlnetError, match=message):
         call()
+
+
+def test_a_row_that_cannot_be_meant_is_noticed():
+    bench = skewed_channel().network(F)
+    with pytest.warns(tl.TlnetWarning, match="are 1–2 and 3–4"):
+        PAIR.line(1) ** interleaved(bench)
+    mixed = tl.mixed_mode(bench)
+    for parts in ((mixed, mixed), (bench, mixed), (mixed, DEVICE)):
+        with pytest.raises(tl.TlnetError, match="unlike modes"):
+            tl.cascade(*parts)
+    by_ends = mixed.subnetwork([0, 2, 1, 3])
+    expected = tl.mixed_mode(bench**bench).subnetwork([0, 2, 1, 3])
+    close(tl.cascade(by_ends, by_ends).s(F, expected.z0[0].real), expected.s, 1e-12)

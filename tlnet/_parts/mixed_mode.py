@@ -32,7 +32,9 @@ def _in_modes(x: Part | Measurement, pairs: PortPairs | None, kinds: str) -> Sub
         if all(mode.kind != kind for mode in modes):
             raise TlnetValueError(f"{label} has no {_KINDS[kind]} mode left. Start from all of its ports")
     picked = [port for kind in (*kinds, "S") for port, mode in enumerate(modes, 1) if mode.kind == kind]
-    return Recast(split, tuple(picked)).of(subject)
+    return Recast(split, tuple(picked)).of(
+        subject.copy() if isinstance(subject, Network) and not split else subject
+    )
 
 
 @overload

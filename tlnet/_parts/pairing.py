@@ -9,21 +9,13 @@ from skrf.network import Network
 from .._media.coupled import CoupledLine
 from .._ports.data import Data, Measured
 from .._ports.part import Part
+from .._ports.paths import INTERLEAVED, SIDE_BY_SIDE, Pairs, strongest_paths
 from .._ports.sweep import Context
 from .._support.arrays import Array
 from .._support.checks import brief, count
 from .._support.errors import TlnetTypeError, TlnetValueError
 
 Subject: TypeAlias = Part | Network
-# Ports counted from 1, as (+, −).
-Pairs: TypeAlias = tuple[tuple[int, int], ...]
-
-SIDE_BY_SIDE: Pairs = ((1, 2), (3, 4))
-INTERLEAVED: Pairs = ((1, 3), (2, 4))
-_CROSSED: Pairs = ((1, 4), (2, 3))
-# How much stronger than any other paths the through paths must be. Weak ones must stand out more, as
-# crosstalk may be as strong as they are.
-_CLEAR, _WEAK, _CLEAR_IF_WEAK = 2.5, 0.3, 10.0
 
 
 def port_count(subject: Subject) -> int:
@@ -45,23 +37,12 @@ def _magnitudes(subject: Subject) -> tuple[Array, Array]:
 
 
 def through_paths(subject: Subject) -> Pairs | None:
-    """Of a four-port, if they are clear.
-
-    They are judged at the lowest frequencies that pass, as far-end crosstalk may outgrow them higher up.
-    """
+    """Of a four-port, if they are clear."""
     if port_count(subject) != 4:
         return None
     if isinstance(subject, CoupledLine):
         return INTERLEAVED
-    f, s = _magnitudes(subject)
-    s, candidates = np.maximum(s, s.swapaxes(1, 2)), (SIDE_BY_SIDE, INTERLEAVED, _CROSSED)
-    paths = np.array([[s[:, a - 1, b - 1] for a, b in candidate] for candidate in candidates])
-    weaker, stronger = paths.min(axis=1), paths.max(axis=1)
-    passing = weaker.max(axis=0) >= weaker.max() / 2
-    judged = passing & (f <= 1.1 * f[passing][0])
-    best = int(weaker[:, judged].mean(axis=1).argmax())
-    through, rest = weaker[best, judged].mean(), np.delete(stronger[:, judged].mean(axis=1), best).max()
-    return candidates[best] if through > rest * (_CLEAR if through > _WEAK else _CLEAR_IF_WEAK) else None
+    return strongest_paths(*_magnitudes(subject))
 
 
 def evident_pairs(subject: Subject) -> Pairs | None:

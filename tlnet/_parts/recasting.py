@@ -16,11 +16,12 @@ from .._ports.layouts import Layout
 from .._ports.model import model
 from .._ports.modes import LEVELS, Mode, Modes, has_both, labelled, modes_of
 from .._ports.part import Part, Wiring
+from .._ports.paths import Pairs
 from .._ports.unmeasured import measured_entries, missing_names
 from .._support.arrays import Array
 from .._support.errors import TlnetValueError
 from .lumped import Resistor
-from .pairing import Pairs, Subject, pairs_text, port_count
+from .pairing import Subject, pairs_text, port_count
 from .two_ports import Transformer
 
 Same = TypeVar("Same", bound=Subject)
@@ -55,12 +56,12 @@ class Recast(NamedTuple):
         return tuple(Mode(mode.kind, mode.terminals[::sign]) for mode, sign in chosen)
 
     def of(self, subject: Same) -> Same:
+        if not self.pairs and self.picked == tuple(range(1, port_count(subject) + 1)):
+            return subject
         if isinstance(subject, Measured):
             return cast(Same, as_part(self._of_network(subject.data.network(subject.name))))
         if not isinstance(subject, Part):
             return cast(Same, self._of_network(subject))
-        if not self.pairs and self.picked == tuple(range(1, subject.ports + 1)):
-            return subject
         return cast(Same, part_of(Recasting(subject, self.pairs, self.picked)))
 
     def _of_network(self, network: Network) -> Network:

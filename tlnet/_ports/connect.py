@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -12,9 +13,10 @@ from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import near_names
 from . import operations
 from .connected import Connected, part_of
-from .data import as_one_port, as_part
+from .data import Measured, as_one_port, as_part
 from .layouts import Ended, Parallel, Placed, Row
 from .part import GROUND, AnyPart, Part
+from .paths import SIDE_BY_SIDE, strongest_paths
 from .two_port import TwoPort
 
 Placement: TypeAlias = Sequence[Part | NetworkLike | str]
@@ -154,4 +156,18 @@ def join_multi_ports(parts: Sequence[Part]) -> Part:
             f"{counts} does not say which ports meet. ** joins parts of 2N ports, of which the last may have "
             "N. End the spare ports with .terminated({port: load}), or use connect"
         )
+    for near, far in itertools.pairwise(parts):
+        kinds = [[mode.kind for mode in part._modes] or ["S"] * part.ports for part in (near, far)]
+        if (near._modes or far.ports == ports) and kinds[0][ports // 2 :] != kinds[1][: ports // 2]:
+            raise TlnetValueError(
+                f"** would join unlike modes of {near._label} and {far._label}. Cascade the single-ended "
+                "networks and take mixed_mode of the result, or join the ports by connect"
+            )
+    for part in parts:
+        data = part.data if isinstance(part, Measured) and part.ports == ports == 4 else None
+        if data and not data.modes and strongest_paths(data.f, abs(data.s)) == SIDE_BY_SIDE:
+            warn(
+                f"the through paths of {part.name or 'a four-port'} are 1–2 and 3–4, and ** needs 1–3 and "
+                "2–4. Renumber it first, with network.subnetwork([0, 2, 1, 3])"
+            )
     return part_of(Row(_flattened(parts, Row)))

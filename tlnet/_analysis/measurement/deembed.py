@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from skrf.network import Network
 
-from ..._contract import part_count, stages_of
-from ..._engine.algebra import multiply
-from ..._engine.product import chain_product
-from ..._engine.stages import THRU, Chain
-from ..._engine.waves import chain_to_s, power_wave_reflection, s_to_chain
-from ..._parts.measured import Measurement, measured
-from ..._ports.data import Data
+from ..._contract import scattering
+from ..._parts.measured import Measurement, as_network
+from ..._parts.mixed_mode import common_mode, differential
+from ..._parts.pairing import Subject, pairs_text, port_count
+from ..._parts.recasting import modes_in
+from ..._parts.rows import pairs_in_row, row_orders, side_by_side, undoing
+from ..._ports.data import Data, as_part
+from ..._ports.modes import has_both, labelled, modes_of
 from ..._ports.part import Part
-from ..._ports.sweep import Context, evaluate
-from ..._ports.two_port import TwoPort
+from ..._ports.sweep import Context
 from ..._ports.unmeasured import missing_names
 from ..._support.arrays import Array, decibels
 from ..._support.errors import TlnetTypeError, TlnetValueError, warn
@@ -29,33 +27,67 @@ _OPAQUE = 1e-6
 _TOLERATED = 0.02
 
 
-def _undoing(fixture: TwoPort | Measurement | None, side: str, f: Array, context: Context) -> Chain:
-    if fixture is None:
-        return THRU
-    part = fixture if isinstance(fixture, Part) else measured(fixture)
-    if not isinstance(part, TwoPort) or part.shape:
-        raise TlnetTypeError(f"the {side} fixture must be one two-port, without array parameters")
-    entries = evaluate(
-        lambda sweep: np.stack(chain_product(stages_of(part, sweep), sweep.s, ()), axis=-1),
-        f,
-        (),
-        part_count(part),
-        (6,),
-        context,
-    )
-    chain = Chain(*entries.T)
-    if (blocked := abs(chain.forward * chain.reverse) < _OPAQUE**2).any():
+def _fitted(fixture: Part | Measurement, side: str, measurement: Network) -> Subject:
+    """The fixture with two ports for each of the measurement's that it leads to."""
+    subject = fixture if isinstance(fixture, Part) else as_network(fixture)
+    if isinstance(subject, Part) and subject.shape:
+        raise TlnetTypeError(f"the {side} fixture must be one two-port or 2N-port, without array parameters")
+    ports, own, kinds = measurement.nports, port_count(subject), {x.kind for x in modes_of(measurement)}
+    if kinds in ({"D"}, {"C"}) and own == 4 and ports <= 2:
+        return (differential if kinds == {"D"} else common_mode)(subject)
+    is_of_lines = not modes_in(subject) and own == 2
+    if is_of_lines and ports % 2 == 0 and (ports > 2 or has_both(modes_of(measurement))):
+        return side_by_side(subject, max(ports // 2, 2))
+    if own % 2 or own not in (ports, 2 * ports) or (side == "right" and own != ports):
+        raise TlnetTypeError(
+            f"the {side} fixture has {own} port(s), and the measurement {ports}. A 2N-port takes a 2N-port "
+            "or a two-port on each side, and an N-port, such as a one-port, takes a 2N-port as left="
+        )
+    return subject
+
+
+def _inward(fixture: Subject, side: str, f: Array, reference: Array, context: Context) -> Array:
+    """From the waves (a, b) at the analyser's side of a fixture to (a, b) at the device's."""
+    s, half = scattering(as_part(fixture), f, np.tile(reference, 2), context), reference.size
+    outer, inner = (slice(half), slice(half, None))[:: 1 if side == "left" else -1]
+    ahead, back = s[:, inner, outer], s[:, outer, inner]
+    weakest = [np.linalg.svd(path, compute_uv=False)[:, -1] for path in (ahead, back)]
+    if (blocked := weakest[0] * weakest[1] < _OPAQUE**2).any():
         raise TlnetValueError(
             f"the {side} fixture transmits nothing one way at {engineering(f[blocked][0], 'Hz')}, so "
             "nothing can be seen behind it. Cut the measurement to the fixture's pass band"
         )
-    return chain.inverse()
+    inverse = np.linalg.inv(back)
+    leaving = np.concatenate([-inverse @ s[:, outer, outer], inverse], axis=-1)
+    entering = s[:, inner, inner] @ leaving
+    entering[..., :half] += ahead
+    return np.concatenate([entering, leaving], axis=1)
 
 
-def _remark_on_errors(data: Data, s: Array, device: Callable[[Array], Array], fixtures: Context) -> None:
+def _device(data: Data, fixtures: dict[str, Subject], context: Context) -> tuple[Array, Array]:
+    """Its S, and the most that an error in the data is magnified at each frequency."""
+    ports = data.reference.size
+    waves = np.tile(np.eye(2 * ports, dtype=complex), (data.f.size, 1, 1))
+    for side, fixture in fixtures.items():
+        own = np.arange(port_count(fixture) // 2) + (side == "right") * (ports // 2)
+        both = np.append(own, own + ports)
+        waves[:, both[:, None], both] = _inward(fixture, side, data.f, data.reference[own], context)
+    entering, leaving = np.split(waves[..., :ports] + waves[..., ports:] @ data.s, 2, axis=1)
+    with np.errstate(all="ignore"):
+        if not (abs(np.linalg.det(entering)) > 0).all():
+            raise TlnetValueError(
+                "no device gives this measurement behind these fixtures. Check their order and direction"
+            )
+    after = np.linalg.inv(entering)
+    s = leaving @ after
+    # An error E in the data becomes before · E · after.
+    before = waves[:, ports:, ports:] - s @ waves[:, :ports, ports:]
+    return s, np.linalg.norm(before, axis=2).max(axis=1) * np.linalg.norm(after, axis=1).max(axis=1)
+
+
+def _remark_on_errors(data: Data, s: Array, gain: Array, fixtures: Context) -> None:
     """What a fixture loses, taking it out gains, errors and all."""
-    f, nudges = data.f, 1e-9 * np.eye(s[0].size).reshape(-1, *s.shape[1:])
-    gain = np.linalg.norm([(device(data.s + nudge) - s) / 1e-9 for nudge in nudges], axis=0).max(axis=(1, 2))
+    f = data.f
     errors = np.linalg.norm([x.errors(f) for x in (data.samples, *fixtures.sampled)], axis=0)
     doubt = np.nan_to_num(gain * errors * (gain > 2))
     if doubt.max() > _TOLERATED:
@@ -80,13 +112,16 @@ def _remark_on_errors(data: Data, s: Array, device: Callable[[Array], Array], fi
 
 def deembed(
     measurement: Measurement,
-    left: TwoPort | Measurement | None = None,
-    right: TwoPort | Measurement | None = None,
+    left: Part | Measurement | None = None,
+    right: Part | Measurement | None = None,
 ) -> Network:
     """The device in ``measurement = left ** device ** right``, on the measurement's grid and reference.
 
     Fixtures are models or measurements, so a line as a fixture is a port extension. `right` has its input
     toward the device; for a mirror image of `left`, pass ``left.flipped()``. A one-port has only `left`.
+
+    A 2N-port takes 2N-ports, or a two-port that stands in each line. Four-ports may have either order of
+    through paths, or modes for ports.
 
     Examples
     --------
@@ -96,35 +131,33 @@ def deembed(
     >>> print(f"{tl.deembed(bench, cable).z[0, 0, 0].real:.3f}")
     75.000
     """
-    reading = Reading.of(measurement)
-    data, reference = reading.data, reading.data.reference.tolist()
-    if reading.ports > 2 or (reading.ports == 1 and right is not None):
-        raise TlnetValueError(
-            f"this is a {reading.ports}-port. "
-            "deembed takes a two-port, or a one-port with its fixture as left="
-        )
-    context = Context()
-    before, after = _undoing(left, "left", reading.f, context), _undoing(right, "right", reading.f, context)
+    network = as_network(measurement)
+    given = {
+        side: _fitted(x, side, network) for side, x in (("left", left), ("right", right)) if x is not None
+    }
+    subjects = [network, *given.values()]
+    if sum(map(port_count, given.values())) > 2 * network.nports:
+        raise TlnetValueError("the left fixture leads to all the measurement's ports. Leave out right=")
+    if any(has_both(modes_in(x)) for x in subjects) and any(
+        modes_in(x) and not has_both(modes_in(x)) for x in subjects
+    ):
+        raise TlnetValueError("one network has both modes, and another only one. Take differential(x) of all")
+    ends = pairs_in_row(subjects)
+    order, *orders = row_orders(subjects, ends)
+    fixtures = {side: x.of(fixture) for (side, fixture), x in zip(given.items(), orders, strict=True)}
+    reading, context = Reading.of(order.of(network)), Context()
+    data = reading.data
+    s, gain = _device(data, fixtures, context)
     context.report(reading.f[-1])
-
-    def device(s: Array) -> Array:
-        if reading.ports == 2:
-            return chain_to_s(multiply(multiply(before, s_to_chain(s, reference)), after), reference)
-        load = multiply(before, Chain(1 + s[:, 0, 0], 0.0, (1 - s[:, 0, 0]) / reference[0], 0.0, 0.0, 0.0))
-        return np.asarray(power_wave_reflection(load.a, load.c, reference[0])[:, None, None])
-
-    s = device(data.s)
-    if not np.isfinite(s).all():
-        raise TlnetValueError(
-            "no device gives this measurement behind these fixtures. Check their order and direction"
-        )
     if missing := missing_names(reading.entries):
         warn(
             f"{' and '.join(missing)} look unmeasured and are taken as zero, which is right only for "
             "matched fixtures"
         )
     elif not context.remarks:
-        _remark_on_errors(data, s, device, context)
-    network = reading.network(reading.restored(s) * reading.entries, reading.source.name)
-    network.comments, network.port_names = reading.source.comments, reading.source.port_names
-    return network
+        _remark_on_errors(data, s, gain, context)
+    device = reading.network(reading.restored(s) * reading.entries, network.name)
+    device.comments, device.port_names = reading.source.comments, reading.source.port_names
+    if ends[0]:
+        device.comments = f"{device.comments or ''}\nDe-embedded at the ends {pairs_text(ends[0])}.".strip()
+    return undoing(order).of(labelled(device, modes_of(reading.source)))

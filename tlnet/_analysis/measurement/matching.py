@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._contract import usual_references
-from ..._parts.pairing import Pairs, Subject, evident_pairs, pairs_text, port_count, through_paths
+from ..._parts.pairing import Subject, evident_pairs, pairs_text, port_count, through_paths
 from ..._parts.recasting import Recast, modes_in, split_modes
 from ..._ports.modes import Modes, has_both, is_complete, logical_ports
 from ..._ports.part import Part
+from ..._ports.paths import Pairs
 from ..._support.arrays import Array
 from ..._support.errors import TlnetValueError
 
