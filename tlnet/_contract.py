@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._engine.driven import State
+from ._engine.loaded import Loaded
 from ._engine.stages import Stage
 from ._media.cable import Cable
 from ._media.medium import Line, Medium
@@ -19,7 +20,7 @@ from ._parts.waveforms import Waveform
 from ._ports.model import Model
 from ._ports.modes import LEVELS
 from ._ports.one_port import OnePort
-from ._ports.part import Part
+from ._ports.part import Part, Wiring
 from ._ports.sweep import Context, Sweep
 from ._ports.two_port import TwoPort
 from ._support.arrays import Array, Numeric, Real, column
@@ -51,6 +52,16 @@ def walk(model: Model) -> Iterator[Model]:
 def scattering(part: Part, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
     """S with two matrix axes, for a one-port too. With a `context`, warnings are left in it."""
     return part._scattering(f, reference, context)
+
+
+def wiring_of(part: Part) -> Wiring | None:
+    """The parts that it is made of, if any."""
+    return part._wiring()
+
+
+def loaded_of(part: Part, sweep: Sweep) -> Loaded:
+    """The form in which it joins others at nodes."""
+    return part._loaded(sweep)
 
 
 def stages_of(two_port: TwoPort, sweep: Sweep) -> list[Stage]:

@@ -4,42 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
+from strategies import meshes, sizes, two_ports
 
 import tlnet as tl
 
 pytestmark = pytest.mark.usefixtures("both_engines")
 
 F = np.array([0, 1, 1e5, 3.3e7, 1e9, 2.7e10])
-
-
-def sizes(low, high):
-    return st.just(0.0) | st.floats(np.log(low), np.log(high)).map(np.exp)
-
-
-def two_ports(lossy):
-    loss = sizes(1e-3, 1e4) if lossy else st.just(0.0)
-    media = st.builds(
-        tl.RLGC, loss, st.floats(1e-7, 1e-6), loss.map(lambda x: x * 1e-5), st.floats(2e-11, 3e-10)
-    )
-    lines = st.builds(lambda medium, length: medium.line(length), media, sizes(1e-4, 3))
-    simple = st.one_of(
-        st.builds(tl.Capacitor, sizes(1e-14, 1e-8), esr=loss),
-        st.builds(tl.Inductor, sizes(1e-11, 1e-5), esr=loss),
-        st.sampled_from([tl.Open(), tl.Short()]),
-    )
-    one_ports = st.one_of(
-        simple,
-        st.builds(lambda a, b: a + b, simple, simple),
-        st.builds(lambda a, b: a | b, simple, simple),
-        st.builds(lambda line, end: line**end, lines, simple),
-    )
-    parts = (
-        lines
-        | st.builds(tl.Series, one_ports)
-        | st.builds(tl.Shunt, one_ports)
-        | st.builds(tl.Transformer, st.floats(0.2, 5))
-    )
-    return st.lists(parts, min_size=1, max_size=6).map(lambda parts: tl.cascade(*parts))
 
 
 references = st.tuples(*[st.builds(complex, st.floats(5, 300), st.floats(-100, 100))] * 2)
@@ -86,16 +57,6 @@ def test_a_chain_written_with_connect_is_the_chain(model, reference):
     placements = [(part, f"n{k}", f"n{k + 1}") for k, part in enumerate(model.parts)]
     connected = tl.connect(*placements, ports=["n0", f"n{len(placements)}"])
     assert_allclose(connected.s(F, reference), model.s(F, reference), atol=1e-9)
-
-
-@st.composite
-def meshes(draw, lossy):
-    nodes, placements = ["n0"], []
-    for part in draw(st.lists(two_ports(lossy), min_size=2, max_size=6)):
-        near, far = draw(st.sampled_from(nodes)), draw(st.sampled_from([*nodes, f"n{len(nodes)}", "ground"]))
-        placements.append((part, near, far))
-        nodes += [far] * (far not in (*nodes, "ground"))
-    return tl.connect(*placements, ports=draw(st.lists(st.sampled_from(nodes), min_size=3, max_size=4)))
 
 
 @given(meshes(lossy=True))

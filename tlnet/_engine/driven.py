@@ -101,3 +101,21 @@ def respond(
     return Response(
         before[::-1] + after, singular & driven, ahead.floating | behind.floating | (singular & ~driven)
     )
+
+
+def between(matrices: Sequence[Chain], near: State, far: State) -> list[State]:
+    """The states inside a row of matrices, from those at its ends, as the waves that enter there."""
+    matched = State(np.array([NOMINAL]), np.array([1.0]))
+    total = np.zeros((len(matrices) - 1, 2, *np.broadcast(*near, *far).shape), complex)
+    for row, (voltage, current), sign in (
+        (matrices, near, 1),
+        ([x.flipped() for x in matrices[::-1]], far, -1),
+    ):
+        directions, gains, _ = outlook(row, matched)
+        factor = (voltage + sign * NOMINAL * current) / (
+            directions[0].voltage + NOMINAL * directions[0].current
+        )
+        for state, direction, gain in zip(total[::sign], directions[1:], gains, strict=False):
+            factor = factor * gain
+            state += factor * direction.voltage, sign * factor * direction.current
+    return [State(*state) for state in total]

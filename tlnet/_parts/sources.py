@@ -15,14 +15,16 @@ from .._ports.data import as_one_port
 from .._ports.model import Model, model
 from .._ports.one_port import OnePort
 from .._ports.parameters import Accepts, checked, number
+from .._ports.part import Part, Wiring
 from .._ports.sweep import Sweep
 from .._ports.two_port import TwoPort
 from .._support.arrays import Array, ComplexLike, Function, Numeric, RealLike
 from .._support.checks import COMPLEX, NON_NEGATIVE, NetworkLike, numbers
 from .._support.errors import TlnetValueError
 from .._support.files import PathLike
-from .lumped import Impedance, Open
+from .lumped import Impedance, Open, Short
 from .measured import measured
+from .two_ports import Series, Shunt
 from .waveforms import Waveform
 
 Load: TypeAlias = ComplexLike | Function | OnePort | NetworkLike | PathLike
@@ -47,6 +49,7 @@ class Generator(TwoPort):
     impedance: SourceImpedance
     _internal: OnePort
     _kind: ClassVar[int]
+    _is_source = True
 
     def _check(self) -> None:
         internal = as_load(self.impedance, f"{type(self).__name__} impedance")
@@ -62,6 +65,14 @@ class Generator(TwoPort):
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self._internal._element(self._kind, sweep)]
+
+    def _wiring(self) -> Wiring | None:
+        """Apart from its impedance, if that holds a name to probe or another source."""
+        if not any(isinstance(x, Part) and (x.name or x._is_source) for x in self._internal._walk()):
+            return None
+        ideal, branch = (Short(), Series) if self._kind == SERIES else (Open(), Shunt)
+        bare = dataclasses.replace(self, impedance=ideal, name=None)  # type: ignore[call-arg]
+        return Wiring([(bare, (0, 1)), (branch(self._internal), (1, 2))], (0, 2))
 
     @abstractmethod
     def _jump(self, value: Numeric) -> tuple[Numeric, Numeric]:

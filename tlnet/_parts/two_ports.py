@@ -9,9 +9,11 @@ import numpy as np
 
 from .._engine.stages import SERIES, SHUNT, Chain, Stage
 from .._ports.data import as_one_port
+from .._ports.joints import TAP, WIRE
 from .._ports.model import model
 from .._ports.one_port import OnePort
 from .._ports.parameters import Accepts, Number, NumberOrFunction, nested, number
+from .._ports.part import Wiring
 from .._ports.sweep import Sweep
 from .._ports.two_port import TwoPort
 from .._support.arrays import column
@@ -36,6 +38,11 @@ class Branch(TwoPort):
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self.one_port._element(self._kind, sweep)]
+
+    def _wiring(self) -> Wiring:
+        if self._kind == SERIES:
+            return Wiring([(TAP, (0, 1, 2)), (self.one_port, [2])], (0, 1))
+        return Wiring([(WIRE, (0, 1)), (self.one_port, [1])], (0, 1))
 
     def flipped(self) -> TwoPort:
         return self

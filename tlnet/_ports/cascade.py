@@ -22,12 +22,18 @@ from .model import model
 from .multi_port import MultiPort
 from .one_port import OnePort, misplaced_one_port
 from .parameters import checked, nested
-from .part import AnyPart, Part
+from .part import AnyPart, Part, Wiring
 from .sweep import Sweep
 from .two_port import TwoPort
 
 _MOST_PARTS_SHOWN = 24
 _MOST_RECURSION = 30
+MOST_WIRED_REPEATS = 10_000
+
+
+def _in_a_row(parts: Sequence[Part]) -> Wiring | None:
+    placements = [(part, range(index, index + part.ports)) for index, part in enumerate(parts)]
+    return Wiring(placements, (0, len(parts))[: parts[-1].ports]) if parts else None
 
 
 @operations.join_two_ports.define
@@ -67,6 +73,9 @@ class Cascade(TwoPort):
         for part in self.parts:
             stages += part._stages(sweep)
         return stages
+
+    def _wiring(self) -> Wiring | None:
+        return _in_a_row(self.parts)
 
     def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
         if reference[0] != reference[1] or not all(isinstance(x, MeasuredTwoPort) for x in self.parts):
@@ -117,6 +126,13 @@ class Repeated(TwoPort):
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [power(self.cell._chain(sweep), column(self.n))]
 
+    def _wiring(self) -> Wiring | None:
+        # Only a source needs each copy on its own.
+        if isinstance(self.n, np.ndarray) or self.n > MOST_WIRED_REPEATS:
+            return None
+        is_needed = self.n == 1 or any(isinstance(x, Part) and x._is_source for x in self.cell._walk())
+        return _in_a_row([self.cell] * self.n) if is_needed else None
+
     def flipped(self) -> TwoPort:
         return dataclasses.replace(self, cell=self.cell.flipped())
 
@@ -148,6 +164,9 @@ class Terminated(OnePort):
         state = sweep.cached(id(self), self._input_state) if is_deep else self._input_state(sweep)
         sweep.depth -= 1
         return state
+
+    def _wiring(self) -> Wiring | None:
+        return _in_a_row([*self.two_port.parts, self.load])
 
     def _input_state(self, sweep: Sweep) -> tuple[Array, Array]:
         voltage, current = self.load._state(sweep)

@@ -1,5 +1,7 @@
 """One-ports in series and in parallel."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._engine.stages import NOMINAL, Element, tabulated
@@ -7,8 +9,10 @@ from .._support.arrays import Array
 from . import operations
 from .cascade import Terminated
 from .data import as_one_port
+from .joints import TAP
 from .model import model
 from .one_port import OnePort
+from .part import Part, Wiring
 from .sweep import Sweep
 
 
@@ -35,6 +39,14 @@ class Combined(OnePort):
             else:
                 states.append(item._state(sweep))
         return states[0]
+
+    def _wiring(self) -> Wiring:
+        if not self.in_series:
+            return Wiring([(member, [0]) for member in self.members], [0])
+        placements: list[tuple[Part, Sequence[int]]] = []
+        for index, member in enumerate(self.members[:-1]):
+            placements += [(TAP, (index, index + 1, -1 - index)), (member, [-1 - index])]
+        return Wiring([*placements, (self.members[-1], [len(self.members) - 1])], [0])
 
     def _text(self, exact: bool) -> str:
         texts = (f"({x._text(exact)})" if isinstance(x, Terminated) else x._text(exact) for x in self.members)

@@ -25,6 +25,8 @@ class Joint(MultiPort):
 
 # Keeps two nodes apart, so that the current between them is known.
 WIRE = Joint(((0, 1), (1, 0)), (1, 1))
+# Port 3 lies in series between ports 1 and 2, with its positive terminal toward port 1.
+TAP = Joint(((1 / 3, 2 / 3, 2 / 3), (2 / 3, 1 / 3, -2 / 3), (2 / 3, -2 / 3, 1 / 3)), (1, 1, 1))
 # From a pair's (+, −) to its differential and its common mode.
 _HALF = 0.5**0.5
 BALUN = Joint(

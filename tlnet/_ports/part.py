@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, NoReturn, TypeAlias, cast
 
 import numpy as np
 from skrf.frequency import Frequency
@@ -48,6 +48,7 @@ class Part(Model, ABC):
     """A network with ports. `name` labels it in tables and plots."""
 
     name: str | None = checked(_as_text, default=None, kw_only=True)
+    _is_source: ClassVar[bool] = False
 
     @property
     def ports(self) -> int:

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -42,6 +43,15 @@ def table(rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in cells
     )
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    """Those that are shared get a number each."""
+    totals, seen, labels = Counter(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        labels.append(name if totals[name] == 1 else f"{name} {seen[name]}")
+    return labels
 
 
 def near_names(name: str, known: Iterable[str]) -> str:

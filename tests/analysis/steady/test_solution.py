@@ -217,10 +217,6 @@ def test_group_delay():
         ),
         (lambda: tl.solve(MEDIUM.line(1) ** tl.Open(), 1), "does not start with a source"),
         (lambda: tl.solve(tl.Source(1) ** MEDIUM.line(1), 1), "no load"),
-        (
-            lambda: tl.solve(tl.Source(1) ** tl.Shunt(tl.Source(1) ** tl.Short()) ** tl.Open(), 1),
-            "source inside",
-        ),
         (lambda: tl.solve(tl.Source(tl.Step(1, 1)) ** tl.Open(), 1), "transient"),
         (lambda: tl.solve(WORKED, 1).voltage([1, 3.001]), "3.001 m is off the line"),
         (lambda: tl.solve(WORKED, 1).voltage(1, "left"), "load, source"),

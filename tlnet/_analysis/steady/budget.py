@@ -13,12 +13,23 @@ from ..._support.text import Printable, engineering, table
 
 @dataclass(frozen=True)
 class Dissipation(Generic[Reals]):
-    """The watts that one part takes; negative for a further source. Only lines have the split."""
+    """The watts that one part takes; negative for a further source. Only lines have the split.
+
+    `parts` divides the total among what lies inside, as in a stub.
+    """
 
     name: str
     total: Reals
     conductor: Reals | None = None
     dielectric: Reals | None = None
+    parts: tuple[Dissipation[Reals], ...] = ()
+
+
+def _rows(entry: Dissipation, prefix: str, indent: str) -> list[tuple[str, Numeric]]:
+    rows: list[tuple[str, Numeric]] = [(prefix + entry.name, entry.total)]
+    if entry.conductor is not None:
+        rows += [(f"{indent}conductor", entry.conductor), (f"{indent}dielectric", entry.dielectric)]
+    return rows + [row for part in entry.parts for row in _rows(part, indent, indent + "  ")]
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,6 +38,7 @@ class PowerBudget(Printable, Generic[Reals]):
 
     `available` − `reflected` = `input` = `dissipated` + `delivered`. What the first source's own impedance
     takes lies before the input and is not counted. An ideal source has infinite available power.
+    `delivered` is the sum over the `loads`, of which there are several where a multi-port is `terminated`.
     """
 
     available: Reals
@@ -35,6 +47,7 @@ class PowerBudget(Printable, Generic[Reals]):
     parts: tuple[Dissipation[Reals], ...]
     delivered: Reals
     load_name: str = "load"
+    loads: tuple[Dissipation[Reals], ...] = ()
 
     @property
     def dissipated(self) -> Reals:
@@ -49,10 +62,9 @@ class PowerBudget(Printable, Generic[Reals]):
             ("input", self.input),
         ]
         for part in self.parts:
-            entries.append((f"  {part.name}", part.total))
-            if part.conductor is not None:
-                entries += [("    conductor", part.conductor), ("    dielectric", part.dielectric)]
-        entries.append((f"delivered to {self.load_name}", self.delivered))
+            entries += _rows(part, "  ", "    ")
+        for load in self.loads or [Dissipation(self.load_name, self.delivered)]:
+            entries += _rows(load, "delivered to ", "  ")
         is_single = np.size(self.input) == 1
         rows = [["", "power", "of input"] if is_single else ["", "least", "most"]]
         for label, power in entries:

@@ -2,17 +2,44 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from ..._contract import sections_of
 from ..._engine.driven import State, carry
-from ..._engine.stages import line_matrix
-from ..._media.medium import propagation
+from ..._engine.stages import Chain, line_matrix
+from ..._media.medium import Line, propagation
+from ..._parts.taper import Nonuniform
+from ..._ports.sweep import Sweep
 from ..._support.arrays import Array, Numeric, column
 
 # Below this |γl| the two travelling waves nearly cancel, or do not exist, and a Taylor series takes over.
 _SHORT = 0.02
+# A taper's sections are right at their ends to fourth order but inside to second, so it gets more of them.
+_TAPER_REFINEMENT = 4
+
+
+def power_of(state: State) -> Numeric:
+    return (state.voltage * np.conj(state.current)).real / 2
+
+
+class Section(NamedTuple):
+    """A uniform length of line, with its Z and Y per metre."""
+
+    length: Numeric
+    impedance: Array
+    admittance: Array
+
+    @property
+    def matrix(self) -> Chain:
+        return line_matrix(self.impedance * column(self.length), self.admittance * column(self.length))
+
+
+def sections(line: Line | Nonuniform, sweep: Sweep) -> list[Section]:
+    constants = sections_of(line, sweep, 1 if sweep.context.tolerance else _TAPER_REFINEMENT)
+    return [Section(line.length / len(constants), *pair) for pair in constants]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Generic, cast, overload
+from typing import Generic, NoReturn, cast, overload
 
 import numpy as np
 from typing_extensions import NamedTuple
@@ -36,16 +36,17 @@ from ..._support.arrays import (
     shaped,
     standing_wave_ratio,
 )
-from ..._support.checks import COMPLEX, Frequencies, FrequencyList, choice, frequencies
+from ..._support.checks import COMPLEX, Frequencies, FrequencyList, frequencies
 from ..._support.errors import TlnetValueError, quiet
 from ..._support.results import Result
 from ..._support.text import engineering, span, table
+from .accounting import Accounts
 from .budget import Dissipation, PowerBudget
 from .circuit import Circuit
 from .extrema import Extrema, find_extrema
 from .fields import Fields
-
-SIDES = ("load", "source")
+from .probes import named, positions
+from .segments import power_of
 
 
 class Junctions(NamedTuple):
@@ -64,10 +65,6 @@ class Thevenin(NamedTuple, Generic[Phasors]):
     impedance: Phasors
 
 
-def _power(state: State) -> Numeric:
-    return (state.voltage * np.conj(state.current)).real / 2
-
-
 def _phasor(source: Generator, sweep: Sweep) -> Numeric:
     return sweep.value(equivalent_of(source).drive, "the source", COMPLEX)
 
@@ -78,15 +75,14 @@ class Solution(Result, Generic[Phasors, Reals]):
     Values at positions have the shape ``parameters + f.shape + z.shape``, with z in metres from the source
     and the current flowing toward the load. Where lumped parts sit at z, ``side="load"`` is the value just
     after them and ``side="source"`` the value just before. `input_*` is just after the first source.
+
+    `voltage`, `current` and `power` also take the name of a part or a node, at any depth.
     """
 
-    def __init__(self, circuit: Circuit, f: Array) -> None:
-        self._circuit, self._f = circuit, f
-        context = Context()
-        sweep = Sweep(f.ravel(), context)
-        drives = {index: _phasor(source, sweep) for index, source in circuit.sources.items()}
-        self._fields = Fields(circuit, sweep, drives)
-        context.report(f.max())
+    def __init__(self, whole: Fields, f: Array, line: int | None = None) -> None:
+        self._whole, self._f, self._line = whole, f, line
+        self._fields = whole.along(line)
+        self._circuit = self._fields.circuit
 
     def _shaped(self, values: Numeric, trailing: Shape = ()) -> Numeric:
         full = self._circuit.shape + self._f.shape + trailing
@@ -100,9 +96,18 @@ class Solution(Result, Generic[Phasors, Reals]):
     def _reals(self, values: Numeric) -> Reals:
         return cast("Reals", self._shaped(values))
 
-    def _places(self, z: RealLike, side: str) -> tuple[Array, str, Shape]:
-        places = self._circuit.checked(z)
-        return places.ravel(), choice(side, "side", SIDES), places.shape
+    def _places(self, z: RealLike, side: str, port: int | None = None) -> tuple[Array, str, Shape]:
+        places, side = positions(self._circuit, z, side, port)
+        return places.ravel(), side, places.shape
+
+    def _field(self, z: RealLike | str, side: str, port: int | None, quantity: str) -> ComplexOrArray:
+        if isinstance(z, str):
+            place = named(self._whole.circuit, z, side, port, quantity)
+            return complex_result(
+                self._shaped(self._whole.interior.field(place, quantity == "current").copy())
+            )
+        places, side, shape = self._places(z, side, port)
+        return complex_result(self._shaped(self._fields.field(places, side, quantity == "current"), shape))
 
     @property
     def f(self) -> Reals:
@@ -117,18 +122,32 @@ class Solution(Result, Generic[Phasors, Reals]):
     @overload
     def voltage(self, z: RealList, side: str = "load") -> ComplexArray: ...
     @overload
-    def voltage(self, z: RealLike, side: str = "load") -> Phasors: ...
-    def voltage(self, z: RealLike, side: str = "load") -> ComplexOrArray:
-        places, side, shape = self._places(z, side)
-        return complex_result(self._shaped(self._fields.field(places, side, of_current=False), shape))
+    def voltage(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> Phasors: ...
+    def voltage(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> ComplexOrArray:
+        """At positions, at a named node, or across a named part or one `port` of it."""
+        return self._field(z, side, port, "voltage")
 
     @overload
     def current(self, z: RealList, side: str = "load") -> ComplexArray: ...
     @overload
-    def current(self, z: RealLike, side: str = "load") -> Phasors: ...
-    def current(self, z: RealLike, side: str = "load") -> ComplexOrArray:
-        places, side, shape = self._places(z, side)
-        return complex_result(self._shaped(self._fields.field(places, side, of_current=True), shape))
+    def current(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> Phasors: ...
+    def current(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> ComplexOrArray:
+        """Toward the load at positions, through a named part, or into one `port` of it."""
+        return self._field(z, side, port, "current")
+
+    @overload
+    def power(self, z: RealList, side: str = "load") -> RealArray: ...
+    @overload
+    def power(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> Reals: ...
+    def power(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> RealOrArray:
+        """In watts: toward the load at positions, or into a named part or one `port` of it."""
+        if isinstance(z, str):
+            return self._reals(self._whole.interior.power(named(self._whole.circuit, z, side, port, "power")))
+        return real_result(power_of(State(self.voltage(z, side, port=port), self.current(z, side))))
+
+    def along(self, name: str) -> Solution[Phasors, Reals]:
+        """The solution on one named line, wherever it is, with z and the current from its port 1."""
+        return _LineSolution(self._whole, self._f, self._whole.circuit.mesh.line(name))
 
     @overload
     def impedance(self, z: RealList, side: str = "load") -> ComplexArray: ...
@@ -195,7 +214,7 @@ class Solution(Result, Generic[Phasors, Reals]):
 
     @property
     def input_power(self) -> Reals:
-        return self._reals(_power(self._fields.at_junction(1)))
+        return self._reals(power_of(self._fields.at_junction(1)))
 
     @property
     def load_voltage(self) -> Phasors:
@@ -207,7 +226,7 @@ class Solution(Result, Generic[Phasors, Reals]):
 
     @property
     def load_power(self) -> Reals:
-        return self._reals(_power(self._fields.at_junction(-1)))
+        return self._reals(power_of(self._fields.at_junction(-1)))
 
     @property
     def available_power(self) -> Reals:
@@ -248,7 +267,11 @@ class Solution(Result, Generic[Phasors, Reals]):
         """From the first source to the load's voltage (its current, for a short), in seconds."""
 
         def transfer(f: Array, context: Context) -> Numeric:
-            load = Fields(self._circuit, Sweep(f.ravel(), context), {0: 1.0}).at_junction(-1)
+            load = (
+                Fields(self._whole.circuit, Sweep(f.ravel(), context), {0: 1.0})
+                .along(self._line)
+                .at_junction(-1)
+            )
             is_short = self._fields.direction_at_junction(-1).voltage == 0
             return self._shaped(np.where(is_short & (load.voltage == 0), load.current, load.voltage))
 
@@ -288,25 +311,16 @@ class Solution(Result, Generic[Phasors, Reals]):
 
     def power_budget(self) -> PowerBudget[Reals]:
         """Available, reflected, dissipated and delivered power. It prints as a table."""
-        fields, parts = self._fields, []
-        for index, label in enumerate(self._circuit.labels[1:], 1):
-            if segments := fields.segments(index):
-                conductor, dielectric = map(
-                    self._shaped, np.sum([segment.losses() for segment in segments], axis=0)
-                )
-                parts.append(Dissipation(label, conductor + dielectric, conductor, dielectric))
-            else:
-                taken = _power(fields.at_junction(index)) - _power(fields.at_junction(index + 1))
-                parts.append(Dissipation(label, self._shaped(taken)))
         available, entering = self.available_power, self.input_power
-        load_name = self._circuit.load.name or "load"
+        accounts = Accounts(self._fields, self._shaped)
         return PowerBudget(
             available,
             self._reals(np.subtract(available, entering)),
             entering,
-            tuple(parts),
-            self.load_power,
-            load_name,
+            cast("tuple[Dissipation[Reals], ...]", accounts.parts),
+            self._reals(np.sum([load.total for load in accounts.loads], axis=0)),
+            self._circuit.load.name or "load",
+            cast("tuple[Dissipation[Reals], ...]", accounts.loads),
         )
 
     def __str__(self) -> str:
@@ -318,10 +332,25 @@ class Solution(Result, Generic[Phasors, Reals]):
                     label,
                     span(abs(state.voltage), "V"),
                     span(abs(state.current), "A"),
-                    span(_power(state), "W"),
+                    span(power_of(state), "W"),
                 ]
             )
         return f"Steady state at {engineering(self._f, 'Hz')}, over {span(self.length, 'm')}\n{table(rows)}"
+
+
+class _LineSolution(Solution[Phasors, Reals]):
+    """Its input is the line's port 1, and its load whatever lies beyond port 2."""
+
+    @property
+    def input_reflection(self) -> Phasors:
+        return self.reflection(0.0)
+
+    @property
+    def available_power(self) -> NoReturn:
+        self.thevenin()
+
+    def thevenin(self) -> NoReturn:
+        raise TlnetValueError("one line has no source of its own. Ask the solution of the whole circuit")
 
 
 def single_case(solution: Solution, purpose: str) -> Fields:
@@ -342,8 +371,8 @@ def solve(circuit: OnePort, f: Frequencies) -> Solution: ...
 def solve(circuit: OnePort, f: Frequencies) -> Solution:
     """Voltage, current and power throughout ``source ** parts ** load``.
 
-    Further sources in the chain add by superposition. At 0 Hz, what floats between capacitors takes the
-    voltage that their charge gives it.
+    Further sources, in the chain or in its branches, add by superposition. At 0 Hz, what floats between
+    capacitors takes the voltage that their charge gives it.
 
     Examples
     --------
@@ -359,4 +388,9 @@ def solve(circuit: OnePort, f: Frequencies) -> Solution:
         raise TlnetValueError(
             "a source's value is a waveform. Use transient(circuit, t), or give it a phasor"
         )
-    return Solution(laid_out, points)
+    sweep = Sweep(points.ravel(), Context())
+    fields = Fields(
+        laid_out, sweep, {key: _phasor(source, sweep) for key, source in laid_out.sources.items()}
+    )
+    sweep.context.report(points.max())
+    return Solution(fields, points)

@@ -1,6 +1,5 @@
 """Choose a grid for a circuit's waveforms, find them, and say where they are in doubt."""
 
-import functools
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -18,6 +17,7 @@ from ..._support.memory import require_room
 from ..._support.text import engineering, span
 from ..steady.circuit import Circuit
 from ..steady.fields import Fields
+from ..steady.mesh import Place
 from .inversion import SHORTEST_WINDOW, Grid
 
 MAX_POINTS = 2**24
@@ -35,15 +35,14 @@ _STRAY_ENERGY = 0.15
 Probe = Callable[[Fields], Array]
 
 
-def _ends(of_current: bool) -> Probe:
-    return lambda fields: np.stack([fields.at_junction(index)[of_current] for index in (1, -1)], axis=-1)
-
-
 class Simulation:
     """Values have the shape (*parameters, times, places)."""
 
     def __init__(self, circuit: Circuit, waveforms: dict[int, Waveform], t: Array) -> None:
         self.circuit, self.waveforms, self.t = circuit, waveforms, t
+        # What is solved, and the item of its mesh that `circuit` is, if it is but one line.
+        self.whole: Circuit = circuit
+        self._line: int | None = None
         self._edge = min(timing_of(waveform).edge for waveform in waveforms.values())
         self._onset = min(timing_of(waveform).start for waveform in waveforms.values())
         duration = max(float(t.max()) - self._onset, 0.0)
@@ -58,11 +57,11 @@ class Simulation:
         self._span = self._onset - lead, self._onset + duration
         self._require_size()
         if self._context.axis_only:
-            self._grid = self._settled_grid().with_bandwidth(_BANDWIDTH / self._edge)
+            self._grid = self._settled_grid(self._overview)
         else:
             self._grid = Grid.covering(*self._span, SHORTEST_WINDOW, _BANDWIDTH / self._edge, is_damped=True)
         early = self._onset - lead * np.linspace(0.5, 1, 16)
-        voltages = self._signals(self._grid, _ends(False), np.append(t, early))
+        voltages = self._signals(self._grid, self._ends(False), np.append(t, early))
         self.voltages = voltages[..., : t.size, :]
         self._remark_on_bands()
         self._remark_on_causality(voltages[..., t.size :, :])
@@ -84,20 +83,29 @@ class Simulation:
     def _survey(self, windows: float, is_damped: bool = False) -> Grid:
         return Grid.covering(*self._span, windows, _SURVEY_BANDWIDTH / self._edge, is_damped)
 
-    def _settled_grid(self) -> Grid:
-        """The shortest window whose result a longer one does not change."""
-        t = np.linspace(*self._span, 256 + int(4 * np.ptp(self._span) / self._edge))
-        places = np.linspace(0, np.min(self.circuit.length), 4)[1:-1]
-
+    def _ends(self, of_current: bool) -> Probe:
         def probe(fields: Fields) -> Array:
-            return np.concatenate([_ends(False)(fields), fields.field(places, "load", False)], axis=-1)
+            chain = fields.along(self._line)
+            return np.stack([chain.at_junction(index)[of_current] for index in (1, -1)], axis=-1)
 
+        return probe
+
+    def _along(self, places: Array, side: str = "load", of_current: bool = False) -> Probe:
+        return lambda fields: fields.along(self._line).field(places, side, of_current)
+
+    def _overview(self, fields: Fields) -> Array:
+        places = np.linspace(0, np.min(self.circuit.length), 4)[1:-1]
+        return np.concatenate([self._ends(False)(fields), self._along(places)(fields)], axis=-1)
+
+    def _settled_grid(self, probe: Probe, floor: float = 0.0) -> Grid:
+        """The shortest window whose result a longer one does not change, beside itself or `floor`."""
+        t = np.linspace(*self._span, 256 + int(4 * np.ptp(self._span) / self._edge))
         windows = SHORTEST_WINDOW
         result = self._signals(self._survey(windows), probe, t)
         while self._points(windows) <= MAX_POINTS:
             following = self._signals(self._survey(windows * _LENGTHENING), probe, t)
-            if abs(following - result).max() <= _SETTLED * abs(following).max():
-                return self._survey(windows)
+            if abs(following - result).max() <= _SETTLED * max(abs(following).max(), floor):
+                return self._survey(windows).with_bandwidth(_BANDWIDTH / self._edge)
             windows, result = windows * _LENGTHENING, following
         raise TlnetValueError(
             "the circuit is still ringing after "
@@ -109,15 +117,15 @@ class Simulation:
     def _signals(self, grid: Grid, probe: Probe, t: Array) -> Array:
         """Shape (*parameters, times, whatever the probe gives along its last axis)."""
         models = math.prod(self.circuit.shape)
-        size = max(64, min(2**13, 2**21 // (models * sum(part_count(part) for part in self.circuit.parts))))
+        size = max(
+            64, min(2**13, 2**21 // (models * sum(map(part_count, (*self.whole.parts, self.whole.load)))))
+        )
         spectrum: Numeric = 0
         for index, waveform in self.waveforms.items():
 
             def transfer(f: Array, damping: float, index: int = index) -> Array:
                 sweeps = (Sweep(f[at : at + size], self._context, damping) for at in range(0, f.size, size))
-                blocks = [
-                    probe(Fields(self.circuit, sweep, {index: 1.0})).swapaxes(-1, -2) for sweep in sweeps
-                ]
+                blocks = [probe(Fields(self.whole, sweep, {index: 1.0})).swapaxes(-1, -2) for sweep in sweeps]
                 return np.concatenate(blocks, axis=-1)
 
             spectrum = spectrum + grid.response(transfer) * grid.spectrum(waveform)[..., None, :]
@@ -157,7 +165,7 @@ class Simulation:
         points = np.append(points[:1], (points[1:] + points[:-1]) / 2).clip(1e-3 * f[0])
         drives = dict.fromkeys(self.waveforms, 1.0)
         plain, nudged = (
-            _ends(False)(
+            self._ends(False)(
                 Fields(self.circuit, Sweep(points, Context(extend=True, tolerance=1e-4, nudge=nudge)), drives)
             )
             for nudge in (0, 1e-6)
@@ -211,7 +219,25 @@ class Simulation:
     @cached_property
     def currents(self) -> Array:
         """At the input and at the load."""
-        return self._signals(self._grid, _ends(True), self.t.ravel())
+        return self._signals(self._grid, self._ends(True), self.t.ravel())
+
+    def _grid_inside(self, probe: Probe, of_current: bool = False) -> Grid:
+        """What lies off the main chain may ring on, long after the chain has settled."""
+        floor = 1e-6 * abs(self.voltages).max() / (50 if of_current else 1)
+        return self._grid if self._grid.is_damped else self._settled_grid(probe, floor)
+
+    def at(self, place: Place, of_current: bool) -> Array:
+        def probe(fields: Fields) -> Array:
+            return fields.interior.field(place, of_current)[..., None]
+
+        return self._signals(self._grid_inside(probe, of_current), probe, self.t.ravel())
+
+    def narrow_to(self, item: int) -> None:
+        """Make one line of the mesh the circuit that positions and ends refer to."""
+        vars(self).pop("currents", None)
+        self.circuit, self._line = self.whole.of_line(item), item
+        self._grid = self._grid_inside(self._overview)
+        self.voltages = self._signals(self._grid, self._ends(False), self.t.ravel())
 
     def along(self, places: Array, side: str, of_current: bool, roughly: bool = False) -> Array:
         """`roughly` gives the 1 % that a picture can show, which is much quicker."""
@@ -221,6 +247,6 @@ class Simulation:
         size = max(1, MAX_POINTS // (2 * grid.bins * math.prod(self.circuit.shape)))
         for at in range(0, places.size, size):
             group = places.ravel()[at : at + size]
-            probe = functools.partial(Fields.field, z=group, side=side, of_current=of_current)
+            probe = self._along(group, side, of_current)
             values[..., at : at + size] = self._signals(grid, probe, self.t.ravel())
         return values

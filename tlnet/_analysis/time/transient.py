@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Generic, cast, overload
 
 import numpy as np
@@ -10,19 +11,19 @@ from ..._contract import equivalent_of, label_of
 from ..._parts.waveforms import Waveform
 from ..._ports.one_port import OnePort
 from ..._support.arrays import Array, RealArray, RealLike, RealList, RealOrArray, Reals, real_result, shaped
-from ..._support.checks import choice, numbers
+from ..._support.checks import numbers
 from ..._support.errors import TlnetValueError
 from ..._support.results import Result
 from ..._support.text import span, table
 from ..steady.circuit import Circuit
-from ..steady.solution import SIDES
+from ..steady.probes import named, positions
 from .simulation import Simulation
 
 
 class Transient(Result, Generic[Reals]):
     """Waveforms in a circuit. Made by `transient`.
 
-    Values have the shape ``parameters + t.shape + z.shape``. Positions and `side` are as in `Solution`.
+    Values have the shape ``parameters + t.shape + z.shape``. Positions and names are as in `Solution`.
     """
 
     def __init__(self, simulation: Simulation) -> None:
@@ -58,15 +59,26 @@ class Transient(Result, Generic[Reals]):
     def load_current(self) -> Reals:
         return self._shaped(self._simulation.currents[..., 1])
 
-    def voltage(self, z: RealLike, side: str = "load") -> Reals:
-        return self._along(z, side, False)
+    def voltage(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> Reals:
+        """At positions, at a named node, or across a named part or one `port` of it."""
+        return self._field(z, side, port, "voltage")
 
-    def current(self, z: RealLike, side: str = "load") -> Reals:
-        return self._along(z, side, True)
+    def current(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> Reals:
+        """Toward the load at positions, through a named part, or into one `port` of it."""
+        return self._field(z, side, port, "current")
 
-    def _along(self, z: RealLike, side: str, of_current: bool) -> Reals:
-        places, side = self._circuit.checked(z), choice(side, "side", SIDES)
-        return self._shaped(self._simulation.along(places, side, of_current), places)
+    def _field(self, z: RealLike | str, side: str, port: int | None, quantity: str) -> Reals:
+        if isinstance(z, str):
+            place = named(self._simulation.whole, z, side, port, quantity)
+            return self._shaped(self._simulation.at(place, quantity == "current"))
+        places, side = positions(self._circuit, z, side, port)
+        return self._shaped(self._simulation.along(places, side, quantity == "current"), places)
+
+    def along(self, name: str) -> Transient[Reals]:
+        """The waveforms on one named line, wherever it is, with z and the current from its port 1."""
+        narrowed = copy.copy(self._simulation)
+        narrowed.narrow_to(narrowed.whole.mesh.line(name))
+        return Transient(narrowed)
 
     def __str__(self) -> str:
         rows = [["", "lowest", "highest", "last"]]
