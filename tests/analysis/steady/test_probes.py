@@ -156,6 +156,8 @@ def test_what_nothing_decides_is_finite():
 
 @given(two_ports(lossy=True), st.sampled_from([tl.Open(), tl.Short(), tl.Resistor(20)]))
 def test_a_chain_solves_alike_as_a_connection(model, load):
+    # A stray capacitance decides the voltage of a node between two opens.
+    model = tl.cascade(*(part ** tl.Shunt(tl.Capacitor(1e-13)) for part in model.parts))
     f, nodes = np.array([0, 1e5, 3.3e7, 1e9]), [f"n{k}" for k in range(len(model.parts) + 1)]
     network = tl.connect(*zip(model.parts, nodes, nodes[1:], strict=False), ports=[nodes[0], nodes[-1]])
     expected, solution = (tl.solve(tl.Source(1) ** x**load, f) for x in (model, network))
@@ -168,13 +170,14 @@ def test_the_budget_of_any_mesh_sums_to_the_input(model):
     ends = {port: tl.Resistor(20 * port, name=f"end {port}") for port in range(2, model.ports + 1)}
     solution = tl.solve(tl.Source(2) ** model.terminated(ends), F)
     budget = solution.power_budget()
-    close(budget.dissipated + budget.delivered, budget.input, 1e-11)
+    # With a loop of shorts the result is a limit over 1e-7 of f, which a resonance feels as (1e-7·Q)².
+    close(budget.dissipated + budget.delivered, budget.input, 1e-9)
     s = model.s(F, [50, *(x.resistance for x in ends.values())])
-    close([load.total for load in budget.loads], abs(s[:, 1:, 0].T) ** 2 / 100, 1e-11)
+    close([load.total for load in budget.loads], abs(s[:, 1:, 0].T) ** 2 / 100, 1e-9)
     for part in budget.parts:
-        assert (part.total > -1e-11).all()
+        assert (part.total > -1e-9).all()
         if part.parts:
-            close(sum(inner.total for inner in part.parts), part.total, 1e-11)
+            close(sum(inner.total for inner in part.parts), part.total, 1e-9)
 
 
 def test_the_budget_lists_what_lies_in_branches_and_keeps_the_chain():
