@@ -50,3 +50,19 @@ write(
     "1 nF in series, with 0.2 ohms and 0.5 nH, on a logarithmic sweep as vendors give it.",
     noise=1e-5,
 )
+
+pair = tl.CoupledLines(tl.Cable(58, 0.5, {1e9: 5.5}), tl.Cable(48, 0.53, {1e9: 6}))
+vias = tl.Shunt(tl.Capacitor(0.35e-12))
+write(
+    "channel.s4p",
+    tl.connect(
+        (pair.line(0.08), "1", "3", "a", "b"),
+        (vias, "a", "c"),
+        (vias ** tl.Lossless().line(delay=4e-12), "b", "d"),
+        (pair.line(0.12), "c", "d", "2", "4"),
+        ports=["1", "2", "3", "4"],
+    ),
+    np.arange(1, 201) * 50e6,
+    "200 mm of a 96 ohm pair, with 0.35 pF vias and 4 ps of skew at 80 mm. Through paths 1-2 and 3-4.",
+    noise=2e-4,
+)

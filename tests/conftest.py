@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 import tlnet as tl
+from tlnet._cli.main import main
 
 # Workers inherit this. With a thread for each core in each of them, small matrices take ten times as long.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -68,3 +70,23 @@ def ngspice(program, tmp_path):
         return np.loadtxt(tmp_path / "out.txt").T
 
     return run
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Run the command among a few files, and return its status, its output and its errors."""
+    monkeypatch.chdir(tmp_path)
+    tl.write_touchstone("line.s2p", tl.Lossless(75, 0.7).line(0.1).network(np.linspace(1e7, 3e9, 300)))
+    shutil.copy(Path(__file__).parent / "forms/no_option_line.s2p", "bare.s2p")
+    Path("model.py").write_text(
+        "import tlnet as tl\nprint('chatter')\ngood = tl.Lossless(75, 0.7).line(0.1)\ndef pad(): "
+        "return tl.Attenuator(6)"
+    )
+    Path("broken.py").write_text("1 / 0")
+
+    def command(line):
+        status = main(line.split())
+        output = capsys.readouterr()
+        return status, json.loads(output.out) if "--json" in line and output.out else output.out, output.err
+
+    return command

@@ -1,6 +1,4 @@
-import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,30 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tlnet as tl
-from tlnet._cli.main import main
 
 ROOT = Path(__file__).parents[2]
 F = np.linspace(1e7, 3e9, 300)
 LINE = tl.Lossless(75, 0.7).line(0.1)
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    tl.write_touchstone("line.s2p", LINE.network(F))
-    shutil.copy(ROOT / "tests/forms/no_option_line.s2p", "bare.s2p")
-    Path("model.py").write_text(
-        "import tlnet as tl\nprint('chatter')\ngood = tl.Lossless(75, 0.7).line(0.1)\ndef pad(): "
-        "return tl.Attenuator(6)"
-    )
-    Path("broken.py").write_text("1 / 0")
-
-    def command(line):
-        status = main(line.split())
-        output = capsys.readouterr()
-        return status, json.loads(output.out) if "--json" in line and output.out else output.out, output.err
-
-    return command
 
 
 def test_info(run):

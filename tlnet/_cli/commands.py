@@ -9,20 +9,22 @@ import numpy as np
 from skrf.network import Network
 
 from .. import plot as pictures
+from .._analysis.measurement.balance import balance_of
 from .._analysis.measurement.compare import compare as compare_with
 from .._analysis.measurement.extract import extract_line
 from .._analysis.measurement.health import check
 from .._analysis.time.tdr import tdr as reflectometry
 from .._engine.waves import renormalize
-from .._ports.cascade import cascade as connect
-from .._ports.part import Part
-from .._support.checks import in_band, references
+from .._parts.measured import as_network
+from .._parts.mixed_mode import locate
+from .._support.checks import POSITIVE, in_band, references, scalar
 from .._support.errors import TlnetValueError, warn
 from .._support.files import as_path
 from .._support.text import engineering, span, table
 from .._touchstone.reader import read_touchstone
 from .._touchstone.writer import write_touchstone
-from .values import model_or_file
+from .pairs import Pairing
+from .values import Default, model_or_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +42,9 @@ class Outcome(NamedTuple):
     text: str
     data: dict[str, Any]
     failed: bool = False
+
+    def with_pairs(self, pairing: Pairing) -> "Outcome":
+        return Outcome(f"{pairing}{self.text}", self.data | {"pairs": pairing.taken}, self.failed)
 
 
 def _reader(options: Namespace) -> Callable[[str], Network]:
@@ -96,6 +101,11 @@ def info(options: Namespace) -> Outcome:
         "noise_points": network.noise_freq.f.size if network.noisy else 0,
         "comments": network.comments,
     }
+    if balance := balance_of(network, options.pairs):
+        lines += str(balance).splitlines()
+        if balance.skew is None:
+            lines.append("No two pairs stand out. For skew and mode conversion give them: --pairs 1,3 2,4")
+        data |= _public(balance)
     return Outcome("\n".join(lines), data | _public(health))
 
 
@@ -123,19 +133,30 @@ def cascade(options: Namespace) -> Outcome:
         warn(f"the result covers only {span(f)}, which all the files share")
     if any(network.noisy for network in networks):
         warn("noise data is not carried through a cascade")
-    return _write(options, connect(*parts).network(f, options.reference))
+    pairing = Pairing(options)
+    reference = (
+        None if isinstance(options.reference, Default) else scalar(options.reference, "reference", POSITIVE)
+    )
+    return _write(
+        options, pairing.cascaded(list(zip(options.parts, parts, strict=True)), f, reference)
+    ).with_pairs(pairing)
 
 
 def plot(options: Namespace) -> Outcome:
-    network = _reader(options)(options.file)
+    pairing = Pairing(options)
+    (network,) = pairing.in_modes({options.file: _reader(options)(options.file)})
+    for name in options.parameters or ():
+        if recast := locate(network, name)[2]:
+            pairing.taken[options.file] = recast.pairs
     output = options.output or f"{as_path(options.file).stem}.png"
     size = (5.6, 5.6) if options.kind == "smith" else (7, 4.2)
     _save_picture(output, lambda ax: PLOTS[options.kind](network, parameters=options.parameters, ax=ax), size)
-    return Outcome(f"Wrote {output}", {"output": output})
+    return Outcome(f"Wrote {output}", {"output": output}).with_pairs(pairing)
 
 
 def tdr(options: Namespace) -> Outcome:
-    subject: Part | Network = model_or_file(options.file, _reader(options))
+    pairing = Pairing(options)
+    (subject,) = pairing.in_modes({options.file: model_or_file(options.file, _reader(options))}, True)
     result = reflectometry(
         subject,
         options.rise_time,
@@ -161,33 +182,31 @@ def tdr(options: Namespace) -> Outcome:
         "velocity_factor": 1.0 if speed is None else speed,
         "discontinuities": [x._asdict() for x in found],
     }
-    return Outcome(
-        f"{result}\n{listing}",
-        data,
-    )
+    return Outcome(f"{result}\n{listing}", data).with_pairs(pairing)
 
 
 def extract(options: Namespace) -> Outcome:
-    networks = list(map(_reader(options), options.files))
+    pairing, read = Pairing(options), _reader(options)
+    networks = [as_network(pairing.in_modes({file: read(file)}, True)[0]) for file in options.files]
     line = extract_line(networks, options.length, options.band, velocity_factor=options.velocity_factor)
     derived = {
         name: getattr(line, name) for name in ("effective_permittivity", "velocity_factor", "attenuation_db")
     }
-    return Outcome(str(line), _public(line) | derived | line.rlgc._asdict())
+    return Outcome(str(line), _public(line) | derived | line.rlgc._asdict()).with_pairs(pairing)
 
 
 def compare(options: Namespace) -> Outcome:
-    read = _reader(options)
-    result = compare_with(
-        model_or_file(options.model, read),
-        read(options.measurement),
-        options.band,
-        tolerance=options.tolerance,
-    )
+    pairing, read = Pairing(options), _reader(options)
+    inputs = {
+        options.model: model_or_file(options.model, read),
+        options.measurement: read(options.measurement),
+    }
+    sides = pairing.in_modes(inputs)
+    result = compare_with(sides[0], as_network(sides[-1]), options.band, tolerance=options.tolerance)
     if options.report:
         result.report(options.report)
     data = {
         name: getattr(result, name) for name in ("rms", "worst", "tolerance", "passed", "unmeasured", "notes")
     }
     data["parameters"] = {name: _public(deviation) for name, deviation in result.parameters.items()}
-    return Outcome(str(result), data, failed=result.passed is False)
+    return Outcome(str(result), data, failed=result.passed is False).with_pairs(pairing)

@@ -49,6 +49,8 @@ def _complain(kind: str, message: object) -> None:
             lambda m: f"--input-{m[1].replace('_', '-')}=",
             line,
         )
+    line = re.sub(r"pairs=\(\((\d), (\d)\), \((\d), (\d)\)\)", r"--pairs \1,\2 \3,\4", line)
+    line = line.replace("take differential(x)", "use --differential")
     print(_shown(f"tlnet: {kind}: {line}"), file=sys.stderr)
 
 

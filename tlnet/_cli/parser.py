@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from .._support.errors import TlnetValueError
 from . import commands
-from .values import quantity
+from .values import Default, PortPairs, quantity
 
 _HERTZ, _OHMS = quantity("Hz", "2.4GHz"), quantity("Ω", "75")
 _SECONDS, _METRES = quantity("s", "100ps"), quantity("m", "10mm")
@@ -32,6 +32,18 @@ def _add_band(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--band", nargs=2, type=_HERTZ, metavar=("LOW", "HIGH"), help="such as 1MHz 2.4GHz")
 
 
+def _add_pairs(parser: argparse.ArgumentParser, differential: bool = True) -> None:
+    if differential:
+        parser.add_argument("--differential", action="store_true", help="take the differential mode")
+    parser.add_argument(
+        "--pairs",
+        nargs="+",
+        action=PortPairs,
+        metavar="P,N",
+        help="such as 1,3 2,4; by default from the through paths",
+    )
+
+
 def build_parser(version: str) -> argparse.ArgumentParser:
     description = (
         "Inspect, convert and compare Touchstone files. Exit status: 0 done, 1 out of tolerance, 2 bad input."
@@ -55,7 +67,9 @@ def build_parser(version: str) -> argparse.ArgumentParser:
         stated.add_argument("--input-two-port-order", metavar="ORDER", help="21_12 or 12_21")
         return sub
 
-    add(commands.info, "describe a file, and say whether it is passive and reciprocal").add_argument("file")
+    sub = add(commands.info, "describe a file, and say whether it is passive and reciprocal")
+    sub.add_argument("file")
+    _add_pairs(sub, differential=False)
 
     sub = add(commands.convert, "write a file again as clean Touchstone S-parameters")
     sub.add_argument("file")
@@ -67,8 +81,13 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     sub.add_argument("parts", nargs="+", metavar="PART", help="a file, or model.py:name")
     sub.add_argument("-o", "--output", required=True, metavar="FILE")
     sub.add_argument(
-        "--reference", type=_OHMS, default=50.0, metavar="OHMS", help="of the result (default 50)"
+        "--reference",
+        type=_OHMS,
+        default=Default(50),
+        metavar="OHMS",
+        help="of the result (default 50, or 100 if differential)",
     )
+    _add_pairs(sub)
     _add_writing(sub)
 
     sub = add(commands.plot, "draw a file's S-parameters")
@@ -77,7 +96,8 @@ def build_parser(version: str) -> argparse.ArgumentParser:
         "-o", "--output", metavar="FILE", help="a .png, .svg or .pdf; by default the file's name with .png"
     )
     sub.add_argument("--kind", choices=list(commands.PLOTS), default="db")
-    sub.add_argument("--parameters", nargs="+", metavar="Sij")
+    sub.add_argument("--parameters", nargs="+", metavar="Sij", help="such as S21, Sdd21 or Scd21")
+    _add_pairs(sub)
 
     sub = add(commands.tdr, "list the discontinuities that a reflectometer would show")
     sub.add_argument("file", help="a file, or model.py:name")
@@ -94,6 +114,7 @@ def build_parser(version: str) -> argparse.ArgumentParser:
         "--threshold", type=float, default=0.02, help="the least reflection to list (default 0.02)"
     )
     sub.add_argument("-o", "--output", metavar="FILE", help="also draw the trace")
+    _add_pairs(sub)
 
     sub = add(commands.extract, "find a line's impedance, speed and loss")
     sub.add_argument("files", nargs="+", metavar="FILE", help="one line, two lengths of it, or OPEN SHORT")
@@ -102,6 +123,7 @@ def build_parser(version: str) -> argparse.ArgumentParser:
         "--velocity-factor", type=float, metavar="VF", help="a rough value, to count whole turns by"
     )
     _add_band(sub)
+    _add_pairs(sub)
 
     sub = add(commands.compare, "compare a model or a file with a measurement")
     sub.add_argument("model", metavar="A", help="a file, or model.py:name")
@@ -109,4 +131,5 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     sub.add_argument("--tolerance", type=float, metavar="X", help="fail if the worst vector error is larger")
     sub.add_argument("--report", metavar="FILE", help="write an HTML report")
     _add_band(sub)
+    _add_pairs(sub)
     return parser

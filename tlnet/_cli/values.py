@@ -43,6 +43,23 @@ def quantity(unit: str, example: str) -> Callable[[str], float]:
     return parse
 
 
+class PortPairs(argparse.Action):
+    """Port numbers two by two, however they are separated: 1,3 2,4."""
+
+    def __call__(
+        self, parser: object, namespace: object, values: object, option_string: object = None
+    ) -> None:
+        text = " ".join(map(str, values)) if isinstance(values, list) else ""
+        ports = [int(number) for number in re.findall(r"[0-9]{1,9}", text)]
+        if re.search(r"[^0-9\s,:;/()\[\]-]", text) or not ports or len(ports) % 2:
+            raise argparse.ArgumentError(self, f"{text!r} is no pairs. Write 1,3 2,4, after the files")
+        setattr(namespace, self.dest, tuple(zip(ports[::2], ports[1::2], strict=True)))
+
+
+class Default(float):
+    """A value that the user did not type."""
+
+
 def model_or_file(text: str, read: Callable[[str], Network]) -> Part | Network:
     """``model.py:name`` runs that file and takes the model from it; anything else is a Touchstone file."""
     path, colon, name = text.rpartition(":")

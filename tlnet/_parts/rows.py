@@ -9,6 +9,7 @@ from .._ports.data import Measured
 from .._ports.modes import has_both, logical_ports
 from .._ports.part import Part
 from .._ports.paths import SIDE_BY_SIDE, Pairs
+from .._support.errors import TlnetValueError
 from .pairing import Subject, evident_pairs, pairs_of, port_count
 from .recasting import Recast, modes_in, split_modes
 
@@ -32,6 +33,8 @@ def pairs_in_row(subjects: Sequence[Subject], stated: Pairs | None = None) -> li
     for subject, wanted, own in zip(subjects, is_open, evident, strict=True):
         options = (stated, own, of_data) if _is_data(subject) else (own, stated)
         found.append(pairs_of(subject, next(filter(None, options), SIDE_BY_SIDE)) if wanted else ())
+    if any(len(pairs) == 1 for pairs in found):
+        raise TlnetValueError("a four-port in a row has two pairs, one at each end. Give both")
     return found
 
 

@@ -143,7 +143,7 @@ def verdict_of(result: Comparison) -> str:
     return f"{'PASS' if result.passed else 'FAIL'}: {errors}, tolerance {result.tolerance:g}"
 
 
-def _extra_delay(f: Array, predicted: Array, measured: Array) -> float:
+def extra_delay(f: Array, predicted: Array, measured: Array) -> float:
     ratio = measured * predicted.conj()
     weights = abs(ratio) * f
 
@@ -170,7 +170,7 @@ def _deviation(
             float(np.sqrt(np.average(x**2, weights=weights[used])))
             for x in (decibels(ratio), np.angle(ratio, deg=True))
         )
-        delay = _extra_delay(f, predicted, measured)
+        delay = extra_delay(f, predicted, measured)
     passed = None if tolerance is None else bool(error.max() <= tolerance)
     return Deviation(
         index, rms(error), float(error.max()), float(f[error.argmax()]), db, degrees, delay, passed

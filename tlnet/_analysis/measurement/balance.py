@@ -1,0 +1,73 @@
+"""How alike the two conductors of a differential channel are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from skrf.network import Network
+
+from ..._parts.mixed_mode import locate, mixed_mode
+from ..._parts.pairing import evident_pairs, pairs_text, paths_text, through_paths
+from ..._ports.modes import modes_of
+from ..._ports.paths import Pairs
+from ..._support.arrays import Array, decibels
+from ..._support.text import Printable, engineering
+from .compare import extra_delay
+
+_CROSSTALK = 0.2
+
+
+@dataclass(frozen=True, repr=False)
+class Balance(Printable):
+    """What cannot be told is None.
+
+    Attributes
+    ----------
+    skew : how much later the negative conductor's signal arrives, in seconds
+    mode_conversion_db : the largest |Scd21|
+    """
+
+    through_paths: Pairs | None
+    pairs: Pairs | None
+    skew: float | None = None
+    mode_conversion_db: float | None = None
+    mode_conversion_at: float | None = None
+
+    def __str__(self) -> str:
+        lines = [f"Through paths: {paths_text(self.through_paths)}"] if self.through_paths else []
+        if self.pairs:
+            lines.append(f"Pairs: {pairs_text(self.pairs)}")
+        if self.skew is not None:
+            later = f", with the {'−' if self.skew > 0 else '+'} conductor later" * (abs(self.skew) >= 5e-16)
+            lines.append(f"Skew: {engineering(round(abs(self.skew), 15), 's', 3)}{later}")
+        if self.mode_conversion_db is not None and self.mode_conversion_db < -200:
+            lines.append("Mode conversion: none")
+        elif self.mode_conversion_db is not None:
+            where = engineering(self.mode_conversion_at, "Hz")
+            lines.append(f"Mode conversion: Scd21 reaches {self.mode_conversion_db:.1f} dB at {where}")
+        return "\n".join(lines)
+
+
+def balance_of(network: Network, pairs: Pairs | None) -> Balance | None:
+    """Of a four-port, or of the first two of the pairs that are given."""
+    modes = modes_of(network)
+    if (network.nports != 4 and len(pairs or ()) < 2) or any(mode.kind == "S" for mode in modes):
+        return None
+    if modes and sorted(mode.kind for mode in modes) != list("CCDD"):
+        return None
+    paths = None if modes else through_paths(network)
+    pairs = pairs or (None if modes else evident_pairs(network))
+    if not modes and len(pairs or ()) < 2:
+        return Balance(paths, None)
+    mixed = mixed_mode(network, pairs)
+
+    def trace(name: str) -> Array:
+        return np.asarray(mixed.s[(..., *locate(mixed, name)[1])])
+
+    through, converted, common = trace("Sdd21"), trace("Scd21"), trace("Scc21")
+    # Higher up, far-end crosstalk trades the signals between the conductors, and their delays with them.
+    is_mixed = np.maximum.accumulate(abs(through - common) > _CROSSTALK * abs(through + common))
+    low = slice(max(int((~is_mixed).sum()), 3))
+    # What a differential drive gives on each conductor, the second with its sign reversed.
+    skew = extra_delay(mixed.f[low], (through + converted)[low], (through - converted)[low])
+    worst = int(abs(converted).argmax())
+    return Balance(paths, pairs, skew, float(decibels(converted[worst])), float(mixed.f[worst]))

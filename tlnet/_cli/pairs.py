@@ -1,0 +1,92 @@
+"""What --differential and --pairs do to a command's inputs."""
+
+import itertools
+from argparse import Namespace
+from collections.abc import Sequence
+
+import numpy as np
+from skrf.network import Network
+
+from .._parts.mixed_mode import differential, mixed_mode
+from .._parts.pairing import (
+    Subject,
+    evident_pairs,
+    pairs_of,
+    pairs_text,
+    paths_text,
+    port_count,
+    through_paths,
+)
+from .._parts.recasting import modes_in
+from .._parts.rows import pairs_in_row, row_orders, undoing
+from .._ports.cascade import cascade
+from .._ports.modes import LEVELS, labelled
+from .._ports.part import Part
+from .._ports.paths import Pairs
+from .._support.arrays import Array
+from .._support.errors import warn
+
+
+class Pairing:
+    """It notes the pairs that it takes, so that the command can say so."""
+
+    def __init__(self, options: Namespace) -> None:
+        self.stated: Pairs | None = options.pairs
+        self._is_differential: bool = options.differential
+        self.taken: dict[str, Pairs] = {}
+
+    def __str__(self) -> str:
+        return "".join(f"Pairs of {label}: {pairs_text(pairs)}\n" for label, pairs in self.taken.items())
+
+    def _note(self, label: str, subject: Subject, pairs: Pairs) -> None:
+        self.taken[label] = pairs
+        paths = through_paths(subject) or ()
+        if {frozenset(path) for path in paths} & {frozenset(pair) for pair in pairs}:
+            warn(f"the through paths of {label} are {paths_text(paths)}, so --pairs seems to name those")
+
+    def in_modes(self, subjects: dict[str, Subject], is_differential: bool = False) -> list[Subject]:
+        """Beside a four-port, a two-port is differential already, and a model has its own order of ports."""
+        if not (self._is_differential or self.stated):
+            return list(subjects.values())
+        convert = differential if self._is_differential or is_differential else mixed_mode
+        most, found = max(map(port_count, subjects.values())), []
+        for label, subject in subjects.items():
+            if modes_in(subject):
+                subject = convert(subject)
+            elif 2 * port_count(subject) > most:
+                own = evident_pairs(subject) if isinstance(subject, Part) and len(subjects) > 1 else None
+                self._note(label, subject, pairs_of(subject, own or self.stated))
+                subject = convert(subject, self.taken[label])
+            found.append(subject)
+        return found
+
+    def cascaded(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
+        """Four-ports keep their mode conversion among themselves, also for a differential result."""
+        if not self._is_differential:
+            return self._row(inputs, f, reference or 50.0)
+        reference, most = reference or 100.0, max(port_count(subject) for _, subject in inputs)
+        parts: list[Subject] = []
+        for is_paired, group in itertools.groupby(inputs, lambda item: 2 * port_count(item[1]) > most):
+            members = list(group)
+            if is_paired:
+                row = self._row(members, f, reference / 2)
+                parts.append(differential(row, None if modes_in(row) else self.taken.get(members[0][0])))
+            else:
+                parts += [subject for _, subject in members]
+        return parts[0] if len(parts) == 1 else cascade(*parts).network(f, reference)
+
+    def _row(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float) -> Network:
+        """In the first input's order of ports."""
+        subjects = [subject for _, subject in inputs]
+        ends = pairs_in_row(subjects, self.stated)
+        for (label, subject), pairs in zip(inputs, ends, strict=True):
+            if pairs:
+                self._note(label, subject, pairs)
+        if port_count(subjects[0]) <= 2:
+            return cascade(*subjects).network(f, reference)
+        orders = row_orders(subjects, ends)
+        row = cascade(*(order.of(subject) for order, subject in zip(orders, subjects, strict=True)))
+        modes = orders[0].modes(subjects[0])[: row.ports]
+        levels = np.array([LEVELS[mode.kind] for mode in modes] or [1.0] * row.ports)
+        network = labelled(row.network(f, reference * levels), modes)
+        return undoing(orders[0]).of(network) if row.ports == port_count(subjects[0]) else network
