@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm, uniform
 
 import tlnet as tl
+from helpers import quarter_wave, skewed_channel, wilkinson
 
 F = np.linspace(1e8, 1e9, 10)
 PAD = tl.Lossless().line(delay=0.2e-9) ** tl.Series(tl.Resistor(100))
@@ -119,6 +120,22 @@ def test_a_schematic_of_any_model(model, words):
 def test_clear_errors(job, message):
     with pytest.raises(tl.TlnetError, match=message):
         job()
+
+
+def test_a_schematic_keeps_nodes_and_the_names_in_branches():
+    stub = tl.Series(quarter_wave(30, "first") ** quarter_wave(60) ** tl.Capacitor(1e-12, name="$top$"))
+    array = wilkinson().terminated({2: stub ** tl.Resistor(50, name="left"), 3: tl.Open()})
+    ax = tl.plot.schematic(tl.Source(1) ** tl.differential(skewed_channel()).repeated(2) ** array)
+    ax.figure.canvas.draw()
+    words = " ".join(label.get_text() for label in ax.texts).split()
+    assert {"first", r"\$top\$", "left", "R1", "in", "a", "b", "x", "coupled"} <= set(words)
+    boxes = [label.get_window_extent() for label in ax.texts]
+    assert not any(box.count_overlaps(boxes[:index]) for index, box in enumerate(boxes))
+
+
+def test_a_schematic_of_a_large_network_is_cut_short():
+    ladder = tl.connect(*((PAD, f"n{k}", f"n{k + 1}") for k in range(500)), ports=["n0"])
+    assert "and 452 more parts" in [label.get_text() for label in tl.plot.schematic(ladder).texts]
 
 
 def test_a_schematic_shows_in_a_dark_style():

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -26,7 +27,10 @@ def _png(draw: Callable[[Axes], Any], size: tuple[float, float] = (6.0, 3.6)) ->
 
 def schematic(result: Comparison) -> bytes | None:
     model = result.model
-    return None if model is None else _png(lambda ax: plot.schematic(model, ax=ax), (11, 3))
+    if model is None:
+        return None
+    trial = plot.schematic(model, ax=Figure().subplots())
+    return _png(lambda ax: plot.schematic(model, ax=ax), (11, max(3, 0.45 * np.ptp(trial.get_ylim()))))
 
 
 def charts(result: Comparison) -> Iterator[tuple[str, bytes | str]]:

@@ -39,7 +39,8 @@ tr > :first-child { text-align: left; font-weight: 600; }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26rem, 100%), 1fr)); gap: 1rem; }
 figure { margin: 0; text-align: center; }
 figcaption { font-weight: 600; }
-img { max-width: 100%; max-height: 22rem; }
+img { max-width: 100%; }
+.charts img { max-height: 22rem; }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f6f6f6; padding: .6rem; }
 </style>
 """

@@ -1,0 +1,79 @@
+"""What a schematic writes beside each part."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._contract import catalogue_name, equivalent_of
+from .._media.cable import Cable
+from .._media.coupled import CoupledLine
+from .._media.ideal import Lossless
+from .._media.medium import Line
+from .._parts.lumped import Capacitor, Impedance, Inductor, Resistor
+from .._parts.sources import CurrentSource, Generator
+from .._parts.taper import Nonuniform, Taper
+from .._parts.two_ports import Attenuator, Transformer
+from .._ports.cascade import Repeated
+from .._ports.data import Measured
+from .._ports.given import GivenTwoPort
+from .._ports.joints import BALUN
+from .._ports.part import Part
+from .._support.text import engineering
+from ._axes import literal
+
+_LONGEST_NAME = 16
+
+
+def shortened(name: str) -> str:
+    """Without its middle, as names in a series differ at their ends."""
+    name = " ".join(name.split())
+    return literal(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 5]}…{name[-4:]}")
+
+
+def caption_of(part: Part) -> str:
+    name = part.name or ""
+    lines = [shortened(name)]
+    if isinstance(part, Line):
+        medium = part.medium
+        if isinstance(medium, Cable) and not name:
+            lines.append(catalogue_name(medium))
+        lines.append(
+            value_text(medium.z0, "Ω") if isinstance(medium, Lossless | Cable) else type(medium).__name__
+        )
+    elif isinstance(part, Taper):
+        lines.append(
+            " → ".join(value_text(z, "Ω") for z in (part.start, part.end)[:: -1 if part.reverse else 1])
+        )
+    elif isinstance(part, Repeated):
+        lines.append(f"{len(part.cell.parts)}-part cell\n× {value_text(part.n, '')}")
+    elif isinstance(part, Transformer):
+        lines.append(f"{value_text(part.ratio, '')} : 1")
+    elif isinstance(part, Measured):
+        lines.append("data")
+    elif isinstance(part, CoupledLine):
+        lines.append("coupled")
+    elif part is BALUN:
+        lines.append("+ − to modes")
+    elif isinstance(part, GivenTwoPort):
+        lines.append(f"[{part.kind.upper()}]")
+    elif isinstance(part, Generator):
+        lines.append(value_text(equivalent_of(part).drive, "A" if isinstance(part, CurrentSource) else "V"))
+    for kind, field, unit in (
+        (Line | Nonuniform | CoupledLine, "length", "m"),
+        (Resistor, "resistance", "Ω"),
+        (Capacitor, "capacitance", "F"),
+        (Inductor, "inductance", "H"),
+        (Impedance, "value", "Ω"),
+        (Attenuator, "db", "dB"),
+    ):
+        if isinstance(part, kind):
+            lines.append(value_text(getattr(part, field), unit))
+    return "\n".join(filter(None, lines))
+
+
+def value_text(value: Any, unit: str) -> str:
+    if callable(value):
+        return type(value).__name__ if hasattr(value, "shape") else "f(ω)"
+    return engineering(value, unit, 3) if np.size(value) == 1 else f"{np.size(value)} values"
