@@ -103,6 +103,7 @@ def test_skew_is_found_before_crosstalk_mixes_the_conductors(run):
     sample = Path(__file__).parents[2] / "touchstone" / "channel.s4p"
     # It has 4 ps ahead of 120 mm of coupled line. The crosstalk that is allowed costs up to 7 %.
     assert_allclose(run(f"info {sample} --json")[1]["skew"], 4e-12, rtol=0.07)
+    assert "Over the whole band" in run(f"info {sample}")[1]
 
 
 def test_the_public_four_ports(run, more_files):

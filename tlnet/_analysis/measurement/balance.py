@@ -16,19 +16,27 @@ from .compare import extra_delay
 _CROSSTALK = 0.2
 
 
+def _skew_text(skew: float) -> str:
+    later = f", with the {'−' if skew > 0 else '+'} conductor later" * (abs(skew) >= 5e-16)
+    return engineering(round(abs(skew), 15), "s", 3) + later
+
+
 @dataclass(frozen=True, repr=False)
 class Balance(Printable):
     """What cannot be told is None.
 
     Attributes
     ----------
-    skew : how much later the negative conductor's signal arrives, in seconds
+    skew : how much later the negative conductor's signal arrives, in seconds, at frequencies `skew_up_to`
+    wideband_skew : the same over the whole band
     mode_conversion_db : the largest |Scd21|
     """
 
     through_paths: Pairs | None
     pairs: Pairs | None
     skew: float | None = None
+    skew_up_to: float | None = None
+    wideband_skew: float | None = None
     mode_conversion_db: float | None = None
     mode_conversion_at: float | None = None
 
@@ -36,9 +44,11 @@ class Balance(Printable):
         lines = [f"Through paths: {paths_text(self.through_paths)}"] if self.through_paths else []
         if self.pairs:
             lines.append(f"Pairs: {pairs_text(self.pairs)}")
-        if self.skew is not None:
-            later = f", with the {'−' if self.skew > 0 else '+'} conductor later" * (abs(self.skew) >= 5e-16)
-            lines.append(f"Skew: {engineering(round(abs(self.skew), 15), 's', 3)}{later}")
+        if self.skew is not None and self.wideband_skew is not None:
+            lines.append(f"Skew: {_skew_text(self.skew)}")
+            if abs(self.wideband_skew - self.skew) > 0.1 * abs(self.skew) + 1e-15:
+                lines[-1] += f", up to {engineering(self.skew_up_to, 'Hz')}"
+                lines.append(f"Over the whole band: {_skew_text(self.wideband_skew)}")
         if self.mode_conversion_db is not None and self.mode_conversion_db < -200:
             lines.append("Mode conversion: none")
         elif self.mode_conversion_db is not None:
@@ -68,6 +78,17 @@ def balance_of(network: Network, pairs: Pairs | None) -> Balance | None:
     is_mixed = np.maximum.accumulate(abs(through - common) > _CROSSTALK * abs(through + common))
     low = slice(max(int((~is_mixed).sum()), 3))
     # What a differential drive gives on each conductor, the second with its sign reversed.
-    skew = extra_delay(mixed.f[low], (through + converted)[low], (through - converted)[low])
+    skew, wideband = (
+        extra_delay(mixed.f[band], (through + converted)[band], (through - converted)[band])
+        for band in (low, slice(None))
+    )
     worst = int(abs(converted).argmax())
-    return Balance(paths, pairs, skew, float(decibels(converted[worst])), float(mixed.f[worst]))
+    return Balance(
+        paths,
+        pairs,
+        skew,
+        float(mixed.f[low][-1]),
+        wideband,
+        float(decibels(converted[worst])),
+        float(mixed.f[worst]),
+    )
