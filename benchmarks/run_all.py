@@ -4,5 +4,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-for name in ("ladder", "microstrip", "fields", "transient", "touchstone", "measured", "fit", "monte_carlo"):
+for name in (
+    "ladder",
+    "network",
+    "microstrip",
+    "fields",
+    "transient",
+    "touchstone",
+    "measured",
+    "fit",
+    "monte_carlo",
+):
     subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)

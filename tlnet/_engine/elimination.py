@@ -13,7 +13,8 @@ import numpy as np
 
 from .._support.arrays import Array, Numeric, Shape
 from .loaded import Loaded
-from .ordering import OPEN, PORT, TIE, Merge, Step
+from .ordering import OPEN, PORT, TIE, Merge
+from .product import engine
 from .stages import NOMINAL
 
 # In ohms: what rounding may leave of a pivot that is zero.
@@ -21,6 +22,14 @@ ROUNDING = 1e-13 * NOMINAL
 # Above this a pivot, or a coupling to its mode, is no trace of rounding even when squared.
 _SMALL = 1e-7 * NOMINAL
 _CACHED_VALUES = 2**15
+
+
+def _compiled_step() -> Callable[..., bool] | None:
+    if engine() != "numba":
+        return None
+    from .numba_step import step
+
+    return step
 
 
 def _side_by_side(values: Array, shape: Shape, axes: int) -> Array:
@@ -57,6 +66,8 @@ class Elimination:
         # A block's first columns are for the sources.
         self._columns = {index: column for column, index in enumerate(self._sources)}
         self._ratios: list[Array] = []
+        self._compiled_step = _compiled_step()
+        self._work = np.empty(math.prod(shape), complex)
         # Where a mode is left undetermined, and where one is driven with nothing to limit it.
         self.trapped, self.unbounded = np.zeros((2, *shape), bool)
         self._pieces = sum(len(merge.members) for merge in merges) - len(merges) + 1
@@ -82,34 +93,46 @@ class Elimination:
                     block[places, self._columns[index]] = _side_by_side(self._sources[index], self._shape, 1)
             for place, row, load in zip(places, matrix, loads, strict=True):
                 block[place, columns], conductances[place] = row, load
-        for step in merge.steps:
-            block = self._stepped(block, conductances, step)
-        return Loaded(block, conductances[: len(block)])
+        for kind, terminal, other in merge.steps:
+            impedance: complex = 0
+            if kind == TIE:
+                conductances[other] += conductances[terminal]
+            elif kind in (OPEN, PORT):
+                added = (self._ports[other] if kind == PORT else 0) - conductances[terminal]
+                if not added:
+                    continue
+                conductances[terminal] += added
+                impedance = 1 / added
+            size -= kind != PORT
+            ratio = np.empty((lead + size, block.shape[-1]), complex)
+            arguments = block, lead, terminal, other if kind == TIE else terminal, impedance
+            if not (self._compiled_step and self._compiled_step(*arguments, _SMALL, ratio, self._work)):
+                self._step(*arguments, ratio)
+            if lead:
+                self._ratios.append(ratio)
+        return Loaded(block[:size, : lead + size], conductances[:size])
 
-    def _stepped(self, block: Array, conductances: list[complex], step: Step) -> Array:
-        kind, terminal, other = step
-        lead, kept = len(self._sources), len(block) - (kind != PORT)
-        row, column = block[terminal], block[:kept, lead + terminal]
-        if kind == TIE:
+    def _step(
+        self, block: Array, lead: int, terminal: int, other: int, impedance: complex, ratio: Array
+    ) -> None:
+        """Put the impedance from the terminal to the other, or to ground if that is the same one.
+
+        The current through it is `ratio` times the sources, and what is fed into the terminals that remain.
+        """
+        kept = len(ratio) - lead
+        row, column = block[terminal], block[:kept, lead + terminal].copy()
+        if other == terminal:
+            pivot = row[lead + terminal] + impedance
+        else:
             row, column = row - block[other], column - block[:kept, lead + other]
             pivot = row[lead + terminal] - row[lead + other]
-            conductances[other] += conductances[terminal]
-        elif kind in (OPEN, PORT):
-            added = (self._ports[other] if kind == PORT else 0) - conductances[terminal]
-            conductances[terminal] += added
-            pivot, column = row[lead + terminal] + 1 / (added or 1e-300), column.copy()
-        else:
-            pivot = row[lead + terminal]
-        row, block = row[: lead + kept], block[:kept, : lead + kept]
+        row = row[: len(ratio)]
         if not abs(pivot).min() > _SMALL:
             pivot, row, column = self._near_zero(pivot, row, column)
-        ratio = row * np.reciprocal(pivot)
-        rows = max(1, _CACHED_VALUES // (ratio.size or 1))
+        np.multiply(row, np.reciprocal(pivot), out=ratio)
+        rows, remaining = max(1, _CACHED_VALUES // (ratio.size or 1)), block[:kept, : len(ratio)]
         for start in range(0, kept, rows):
-            block[start : start + rows] -= column[start : start + rows, None] * ratio
-        if lead:
-            self._ratios.append(ratio)
-        return block
+            remaining[start : start + rows] -= column[start : start + rows, None] * ratio
 
     def _near_zero(self, pivot: Array, row: Array, column: Array) -> tuple[Array, Array, Array]:
         """Toward 0 Hz charge or flux sets such a mode, through imaginary parts that keep their digits."""

@@ -37,8 +37,12 @@ def _compiled(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
-def _entry_point(function: Function) -> Function:
-    signature = "void(i8[::1], f8[:, :, ::1], i8[:, :, ::1], c16[:, ::1], c16[:, :, ::1], f8[::1], i8[::1])"
+def entry_point(signature: str) -> Callable[[Function], Function]:
+    """Compile at once, through a cache on disk if that can be used."""
+    return lambda function: _cached(function, signature)
+
+
+def _cached(function: Function, signature: str) -> Function:
     for is_damaged in (False, True):
         with contextlib.suppress(Exception):  # A damaged cache fails in any way that unpickling can.
             kernel = numba.njit(cache=True, **_OPTIONS)(function)
@@ -192,7 +196,7 @@ def _load(
         _put(work, row + i, complex(constant + slope * value.real, slope * value.imag))
 
 
-@_entry_point
+@entry_point("void(i8[::1], f8[:, :, ::1], i8[:, :, ::1], c16[:, ::1], c16[:, :, ::1], f8[::1], i8[::1])")
 def multiply(
     kinds: Array, coefficients: Array, rows: Array, table: Array, out: Array, work: Array, bits: Array
 ) -> None:
