@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from skrf.network import cascade_list
 
 import tlnet as tl
-from helpers import DEVICE, close, noisy
+from helpers import DEVICE, close, noisy, skewed_channel
 
 RG58 = tl.cable("RG-58")
 
@@ -123,3 +123,15 @@ def test_networks_on_one_grid_cascade_as_in_scikit_rf():
 def test_two_measured_opens_that_face_each_other():
     gap = tl.Series(tl.Open()).network([1e6, 2e6])
     assert_allclose(tl.cascade(gap, gap, gap).s([1e6, 2e6]), gap.s)
+
+
+@pytest.mark.parametrize("points", [21, 101, 401])
+@pytest.mark.parametrize("grid", [np.linspace, np.geomspace])
+@pytest.mark.parametrize("length", [0.03, 0.4])
+def test_a_noisy_four_port_is_right_between_its_points_or_warns(points, grid, length):
+    model, f = skewed_channel(length), np.linspace(3e6, 5e9, 777)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = tl.measured(noisy(model.network(grid(3e6, 5e9, points)))).s(f)
+    assert caught or abs(found - model.s(f)).max() < 0.02
+    assert not (caught and points == 401 and grid is np.linspace)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from typing import ClassVar
 
 from .joints import WIRE
 from .model import Model, model
@@ -109,14 +110,25 @@ class Ended(Layout):
 
 
 @model
-class Parallel(Layout):
-    """Two-ports with their inputs joined, and their outputs."""
+class Operands(Layout):
+    """Parts with one operator between them."""
 
     parts: tuple[Part, ...]
+    _operator: ClassVar[str]
 
     @property
     def members(self) -> Sequence[Part]:
         return self.parts
+
+    def expression(self, exact: bool, keywords: str) -> str:
+        texts = [_bracketed(part, exact) for part in self.parts[:_MOST_PARTS_SHOWN]]
+        return f"({_listed(texts, len(self.parts), self._operator)})"
+
+
+class Parallel(Operands):
+    """Two-ports with their inputs joined, and their outputs."""
+
+    _operator = " | "
 
     @property
     def port_count(self) -> int:
@@ -125,20 +137,11 @@ class Parallel(Layout):
     def wiring(self) -> Wiring:
         return Wiring([(part, (0, 1)) for part in self.parts], (0, 1))
 
-    def expression(self, exact: bool, keywords: str) -> str:
-        texts = [part._text(exact) for part in self.parts[:_MOST_PARTS_SHOWN]]
-        return f"({_listed(texts, len(self.parts), ' | ')})"
 
-
-@model
-class Row(Layout):
+class Row(Operands):
     """Parts of 2N ports in a row. The last may have N."""
 
-    parts: tuple[Part, ...]
-
-    @property
-    def members(self) -> Sequence[Part]:
-        return self.parts
+    _operator = " ** "
 
     @property
     def port_count(self) -> int:
@@ -148,7 +151,3 @@ class Row(Layout):
         half = self.parts[0].ports // 2
         placements = [(part, range(k * half, k * half + part.ports)) for k, part in enumerate(self.parts)]
         return Wiring(placements, [*range(half), *placements[-1][1][half:]])
-
-    def expression(self, exact: bool, keywords: str) -> str:
-        texts = [_bracketed(part, exact) for part in self.parts[:_MOST_PARTS_SHOWN]]
-        return f"({_listed(texts, len(self.parts), ' ** ')})"
