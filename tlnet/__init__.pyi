@@ -38,6 +38,7 @@ from ._media.materials import (
 from ._media.medium import Line as Line, Medium as Medium
 from ._media.microstrip import Microstrip as Microstrip
 from ._media.planar import ParallelPlate as ParallelPlate, Stripline as Stripline
+from ._media.stackup import Stackup as Stackup
 from ._media.waveguide import RectangularWaveguide as RectangularWaveguide
 from ._media.wires import Coax as Coax, TwinLead as TwinLead
 from ._parts.lumped import (

@@ -31,6 +31,9 @@ def every_kind():
         tl.CoupledLines(coax, tl.Lossless(40)).common.line(0.1),
         tl.differential(tl.CoupledLines(coax, tl.Lossless(40)).line(0.1), ((2, 1), (3, 4))).flipped(),
         tl.common_mode(tl.mixed_mode(LINE)),
+        tl.Stackup([(1e-4, tl.FR4)], 1e-5, [(1e-4, tl.PTFE), (2e-4, tl.AIR)]).trace(1e-4, ground_gap=2e-4),
+        tl.Stackup([(1e-4, tl.FR4)], 1e-5, mask=(1e-5, tl.PTFE), dispersion=False).pair(1e-4, 2e-4).line(1),
+        tl.Stackup([(1e-4, tl.FR4)], 1e-5).pair(1e-4, 2e-4).odd,
         tl.Bits(1, 1e-10, "0110", 1e-9),
     ]
 

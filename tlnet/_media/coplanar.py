@@ -36,6 +36,17 @@ def _log_cosh(x: Numeric) -> Numeric:
     return x + np.log((1 + np.exp(-2 * x)) / 2)
 
 
+def frankel_filling(
+    filling: Numeric, relative_frequency: Numeric, er: Numeric, by_height: Numeric, by_gap: Numeric
+) -> Numeric:
+    """√εeff rises toward √εr as 1/(1 + a·(f/f_TE1)^−1.8). The last two are the width over each."""
+    p = np.log(by_height)
+    log_a = (0.54 - 0.64 * p + 0.015 * p**2) * np.log(by_gap) + 0.43 - 0.86 * p + 0.54 * p**2
+    rise, static = relative_frequency**1.8, np.sqrt(1 + filling * (er - 1))
+    index = static + (np.sqrt(er) - static) * rise / (rise + np.exp(np.minimum(log_a, 500)))
+    return (index**2 - 1) / (er - 1)
+
+
 @model
 class Coplanar(OnSubstrate):
     """A strip of `width` with a `gap` to wide grounds on both sides, on a substrate of `height`.
@@ -132,17 +143,12 @@ class Coplanar(OnSubstrate):
         metal = skin.flat(self.conductor, squares, self.width * self.thickness, sweep)
         in_air, filling = map(column, self._quasi_static())
         if self.dispersion and np.any(self.dielectric._nominal > 1):
-            filling = self._dispersed(filling, sweep.on_axis() / column(onset))
+            filling = frankel_filling(
+                filling,
+                sweep.on_axis() / column(onset),
+                column(self._permittivity),
+                column(self.width / self.height),
+                column(self.width / self.gap),
+            )
         external, admittance = self._field(in_air, filling, sweep)
         return metal + external, admittance
-
-    def _dispersed(self, filling: Numeric, relative_frequency: Numeric) -> Numeric:
-        """√εeff rises toward √εr as 1/(1 + a·(f/f_TE1)^−1.8)."""
-        p = np.log(self.width / self.height)
-        log_a = (
-            (0.54 - 0.64 * p + 0.015 * p**2) * np.log(self.width / self.gap) + 0.43 - 0.86 * p + 0.54 * p**2
-        )
-        rise, er = relative_frequency**1.8, column(self._permittivity)
-        static = np.sqrt(1 + filling * (er - 1))
-        index = static + (np.sqrt(er) - static) * rise / (rise + np.exp(column(np.minimum(log_a, 500))))
-        return (index**2 - 1) / (er - 1)

@@ -60,7 +60,7 @@ class Dispersion:
         er, fh = np.maximum(er, self._LEAST_PERMITTIVITY), np.minimum(fh, self._MOST_GHZ_MM)
         dense, high, contrast = 0.016 + (0.0514 * er) ** 4.524, (fh / 28.843) ** 12, (er - 1) ** 6
         onset = (fh / 19.47) ** 6
-        self._safe_er = er
+        self._safe_er, self._safe_fh = er, fh
         self._power_rate = 0.004625 * er**1.674 * (fh / 18.365) ** 2.745
         self._shift = 5.086 * dense / (0.3838 + 0.386 * dense) * high / (1 + 1.2992 * high)
         self._shift *= contrast / (1 + 10 * contrast)
@@ -72,20 +72,27 @@ class Dispersion:
 
     def apply(self, u: Numeric, filling: Numeric) -> tuple[Numeric, Numeric]:
         """The filling factor at each frequency, and what the impedance in air must be multiplied by."""
-        dispersed = 1 - (1 - filling) / (1 + self._confinement(u))
-        excess, safe_excess = self._er - 1, self._safe_er - 1
-        growth = self._impedance_growth(u, 1 + filling * safe_excess, 1 + dispersed * safe_excess)
-        growth = 1 + (growth - 1) * excess / safe_excess
-        return dispersed, growth * np.sqrt((1 + dispersed * excess) / (1 + filling * excess))
+        dispersed = 1 - (1 - filling) / (1 + self.confinement(u))
+        growth = self.faded(self.impedance_growth(u, *self.safe_permittivities(filling, dispersed)))
+        return dispersed, growth * np.sqrt((1 + dispersed * (self._er - 1)) / (1 + filling * (self._er - 1)))
 
-    def _confinement(self, u: Numeric) -> Numeric:
+    def safe_permittivities(self, *fillings: Numeric) -> list[Numeric]:
+        """εeff for the impedance formulas, whose result is then `faded`."""
+        return [1 + filling * (self._safe_er - 1) for filling in fillings]
+
+    def faded(self, growth: Numeric) -> Numeric:
+        return 1 + (growth - 1) * (self._er - 1) / (self._safe_er - 1)
+
+    def confinement(self, u: Numeric, coupling: Numeric = 1.0) -> Numeric:
         """P in εeff(f) = εr − (εr − εeff(0))/(1 + P) (Kirschning and Jansen, 1982)."""
         by_width = self._width_slope * u + (0.27488 - 0.065683 * np.exp(-8.7513 * u))
-        return by_width * self._scale * (0.1844 + self._narrow * np.exp(-4.6 * u)) ** 1.5763
+        return by_width * self._scale * (0.1844 * coupling + self._narrow * np.exp(-4.6 * u)) ** 1.5763
 
-    def _impedance_growth(self, u: Numeric, static: Numeric, dispersed: Numeric) -> Numeric:
+    def impedance_growth(
+        self, u: Numeric, static: Numeric, dispersed: Numeric, coupling: Numeric = 0.0
+    ) -> Numeric:
         """Z0(f)/Z0(0) by power and current, from εeff(0) and εeff(f) (Jansen and Kirschning, 1983)."""
-        power = 1 - 1.275 * np.expm1(-4.766 * np.exp(-3.228 * u**0.641) * self._power_rate)
+        power = 1 + coupling - 1.275 * np.expm1(-4.766 * np.exp(-3.228 * u**0.641) * self._power_rate)
         shift = self._shift * np.exp(-22.2 * u**1.92)
         base = (0.9408 * dispersed**power - 0.9603) / ((0.9408 - shift) * static**power - 0.9603)
         wide = (1 + 0.00245 * u**2) * (1 - self._wide * np.expm1(-((u / 15) ** 6)))

@@ -85,7 +85,8 @@ class Builder:
                 together = self._together(rows, sparse)
             except Exception:  # Whatever the user's code does with arrays, single values still work.
                 return
-        self.broadcasts = _agree(together, expected, 1e-9)
+        # Wider than rounding, as a stack-up interpolates its field solutions for a family.
+        self.broadcasts = _agree(together, expected, 1e-7)
 
     def _is_as_alone(
         self, together: Sequence[Array], rows: Array, views: Sequence[View], checked: int

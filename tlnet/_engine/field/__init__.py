@@ -1,0 +1,1 @@
+"""The static field of a board's cross-section, by boundary elements."""

@@ -1,0 +1,209 @@
+"""Traces and pairs on a stack-up, as media."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._engine.roots import root_between
+from .._ports.model import model
+from .._ports.parameters import flag, nested
+from .._ports.sweep import Sweep
+from .._support.arrays import Array, Numeric, Real, RealLike, column
+from .._support.checks import POSITIVE, numbers
+from .._support.errors import TlnetValueError
+from .._support.slips import design_frequency
+from .._support.text import engineering, span
+from . import skin
+from .coupled import CoupledLines
+from .cross_section import CrossSection, Figures
+from .medium import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
+from .outer_layer import depth_of, dispersion_of, metal_width
+
+if TYPE_CHECKING:
+    from .stackup import Stackup
+
+# Layers whose permittivities differ by more than this are no uniform substrate.
+_UNLIKE = 1.5
+# In S/m. With less, a layer acts as an insulator from a few MHz on.
+_LEAST_CONDUCTION = 1e-3
+
+
+def _call_text(section: CrossSection, exact: bool) -> str:
+    sizes = [
+        section._value_text(name, getattr(section, name), exact)
+        for name in ("width", "spacing", "ground_gap")
+    ]
+    call = f"trace({sizes[0]}" if section.spacing is None else f"pair({sizes[0]}, {sizes[1]}"
+    ground = "" if section.ground_gap is None else f", ground_gap={sizes[2]}"
+    return f"{section.stackup._text(exact)}.{call}{ground})"
+
+
+@model
+class Trace(Medium):
+    """A trace, or one mode of a pair. Made by `Stackup.trace`.
+
+    The solver gives the static field. Each dielectric then acts by its share of the capacitance, ∂C/∂ε, with
+    its own causal ε(s). The metal passes from its DC resistance to the skin loss of Wheeler's rule.
+    """
+
+    _section: CrossSection = nested(CrossSection)
+    _is_odd: bool = flag(default=False)
+    _may_carry_power = False
+
+    @property
+    def width(self) -> Real:
+        """At the base, in metres."""
+        return self._section.width
+
+    @property
+    def ground_gap(self) -> Real | None:
+        return self._section.ground_gap
+
+    @property
+    def stackup(self) -> Stackup:
+        return self._section.stackup
+
+    @property
+    def _figures(self) -> Figures:
+        return self._section.figures[self._is_odd]
+
+    def _mixed(self, values: list[Numeric], regions: slice = slice(None)) -> Numeric:
+        """The sum of each region's value times its share."""
+        return sum(x * share for x, share in zip(values[regions], self._figures.shares[regions], strict=True))
+
+    @property
+    def _below(self) -> slice:
+        return slice(1, 1 + len(self.stackup.below))
+
+    @property
+    def _substrate(self) -> Numeric:
+        """The permittivity of the layers below, each by its share."""
+        permittivities = [dielectric._nominal for dielectric in self._section.dielectrics]
+        return self._mixed(permittivities, self._below) / sum(self._figures.shares[self._below])
+
+    def _static(self) -> tuple[Numeric, Numeric]:
+        """Z0 and the effective permittivity without loss or dispersion."""
+        in_air = self._figures.in_air
+        effective = self._mixed([dielectric._nominal for dielectric in self._section.dielectrics]) / in_air
+        return FREE_SPACE_IMPEDANCE / (in_air * np.sqrt(effective)), effective
+
+    def _nominal_velocity(self) -> Numeric:
+        return LIGHT_SPEED / np.sqrt(self._static()[1])
+
+    def _admittances(self, sweep: Sweep) -> list[Numeric]:
+        """Each region's part of the static field's G + sC."""
+        pairs = zip(self._section.dielectrics, self._figures.shares, strict=True)
+        return [dielectric._admittivity(sweep) * column(share) for dielectric, share in pairs]
+
+    def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
+        board, (squares, in_air, shares) = self.stackup, self._figures
+        self._state_limits(sweep)
+        metal = skin.flat(board.conductor, squares, (self.width - board.etch) * board.thickness, sweep)
+        regions, growth = self._admittances(sweep), 1.0
+        admittance: Numeric = sum(regions)
+        if board.dispersion and not board.above and any(np.any(x._nominal > 1) for _, x in board.below):
+            drawn, growth = dispersion_of(
+                self._section, self._is_odd, self._substrate, self._static()[1], sweep
+            )
+            filled = sum(regions[self._below]) * column(in_air / sum(shares[self._below]))
+            admittance = (admittance + drawn * (filled - admittance)) / growth
+        return metal + sweep.s * (growth * column(MU_0 / in_air)), admittance
+
+    def _state_limits(self, sweep: Sweep) -> None:
+        section, board = self._section, self.stackup
+        permittivities = np.broadcast_arrays(*(x._nominal for _, x in (*board.below, *board.above)))
+        is_tight = 0 if section.spacing is None else section.spacing < section.height
+        width = np.where(is_tight, metal_width(section), self.width)
+        between = section.height + board.thickness + sum(height for height, _ in board.above)
+        fringe = np.pi * between / 2 if board.above else 0.8 * section.height
+        if section.ground_gap is not None:
+            width, fringe = metal_width(section), np.minimum(fringe, 4 * section.ground_gap)
+        wavelength = np.maximum(2 * width + fringe, 2 * between * bool(board.above))
+        sweep.valid_up_to(
+            LIGHT_SPEED / np.sqrt(np.max(permittivities, axis=0)) / wavelength,
+            "the trace's first higher-order mode",
+        )
+        self._remark_on_conduction(sweep)
+        if board.above:
+            return
+        onset = LIGHT_SPEED / (4 * depth_of(section))
+        sweep.valid_up_to(onset, "the substrate's TE1 surface-wave mode")
+        is_unlike = np.max(permittivities, axis=0) > _UNLIKE * np.min(permittivities, axis=0)
+        if board.dispersion and section.ground_gap is None and np.any(is_unlike):
+            sweep.valid_up_to(
+                0.06 * onset, "the start of dispersion, which on such unlike layers is a guess,"
+            )
+
+    def _remark_on_conduction(self, sweep: Sweep) -> None:
+        layers = {dielectric for _, dielectric in self.stackup._layers}
+        if len(layers) > 1 and any(np.any(x.conductivity > _LEAST_CONDUCTION) for x in layers):
+            sweep.context.remarks[self.stackup] = (
+                "a layer of the stack-up conducts, and the field is solved as if all were insulators. That "
+                "holds only well above σ/(2πε); below it, as on doped silicon, describe the line by RLGC"
+            )
+
+    def _with_z0(self, z0: Real, at: Real | None) -> Medium:
+        if self._section.spacing is not None:
+            return super()._with_z0(z0, at)
+        return self.stackup.trace(z0=z0, ground_gap=self.ground_gap, at=at)
+
+    def _text(self, exact: bool) -> str:
+        mode = "" if self._section.spacing is None else ".odd" if self._is_odd else ".even"
+        return _call_text(self._section, exact) + mode
+
+
+@model
+class TracePair(CoupledLines):
+    """Made by `Stackup.pair`."""
+
+    even: Trace = nested(Trace)
+    odd: Trace = nested(Trace)
+
+    @property
+    def width(self) -> Real:
+        """Of each trace at its base, in metres."""
+        return self.even.width
+
+    @property
+    def spacing(self) -> Real:
+        """From edge to edge at the base, in metres."""
+        spacing = self.even._section.spacing
+        assert spacing is not None
+        return spacing
+
+    def _text(self, exact: bool) -> str:
+        return _call_text(self.even._section, exact)
+
+
+def sized(
+    board: Stackup, sizes: dict[str, Any], wanted: RealLike | None, design: RealLike | None
+) -> CrossSection:
+    """With the width or spacing that is None chosen for an impedance, which for a pair is differential."""
+    if wanted is None:
+        if design is not None:
+            raise TlnetValueError("at says where z0 is to be met, but no z0 is given. Leave it out")
+        return CrossSection(board, **sizes)
+    z0, is_pair = numbers(wanted, "z0", POSITIVE), "spacing" in sizes
+    at = None if design is None else design_frequency(design, may_be_power=False)
+    name = "width" if sizes["width"] is None else "spacing"
+    least = 2 * board.etch * (name == "width")
+
+    def section_of(log_size: Numeric) -> CrossSection:
+        return CrossSection(board, **sizes | {name: least + np.exp(log_size)})
+
+    def z0_of(log_size: Numeric) -> Numeric:
+        medium = Trace(section_of(log_size), is_pair)
+        return (medium._static()[0] if at is None else medium._at(at, wave_impedance).real) * (1 + is_pair)
+
+    heights = [np.min(height) for height, _ in board.below]
+    ends = np.log([min(heights[0] / 200, 5e-6), 200 * sum(heights)])
+    reach = np.broadcast_arrays(z0, *map(z0_of, ends))
+    if (missed := (reach[0] - reach[1]) * (reach[0] - reach[2]) > 0).any():
+        asked, *limits = (x[missed][0] for x in reach)
+        raise TlnetValueError(
+            f"no {name} gives a z0 of {engineering(asked, 'Ω')}: from {span(least + np.exp(ends), 'm', 2)} "
+            f"it gives {span(limits, 'Ω')}. Change the layers{', or the other dimension' * is_pair}"
+        )
+    return section_of(root_between(lambda x: np.log(z0_of(x) / z0), ends, np.log(np.array(reach[1:]) / z0)))
