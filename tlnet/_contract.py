@@ -20,7 +20,7 @@ from ._parts.waveforms import Waveform
 from ._ports.model import Model
 from ._ports.modes import LEVELS
 from ._ports.one_port import OnePort
-from ._ports.part import Part, Wiring
+from ._ports.part import Part, UsualReference, Wiring
 from ._ports.sweep import Context, Sweep
 from ._ports.two_port import TwoPort
 from ._support.arrays import Array, Numeric, Real, column
@@ -51,7 +51,8 @@ def walk(model: Model) -> Iterator[Model]:
 
 def scattering(part: Part, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
     """S with two matrix axes, for a one-port too. With a `context`, warnings are left in it."""
-    return part._scattering(f, reference, context)
+    is_usual = isinstance(reference, UsualReference) and part._modes
+    return part._scattering(f, usual_references(part) if is_usual else reference, context)
 
 
 def wiring_of(part: Part) -> Wiring | None:

@@ -66,6 +66,18 @@ def test_a_two_port_beside_four_ports_is_differential(run):
     assert data["pairs"] == {"board.py:channel": [[1, 2], [3, 4]], "b.s4p": [[1, 3], [2, 4]]}
 
 
+def test_a_differential_two_port_stays_differential(run):
+    run("cascade b.s4p --differential -o d.s2p")
+    half = tl.differential(CHANNEL.network(F))
+    for flag in ("", "--differential"):
+        assert run(f"cascade d.s2p d.s2p {flag} -o dd.s2p")[::2] == (0, "")
+        close(tl.read_touchstone("dd.s2p").s, (half**half).s, 1e-11)
+        assert "against 100 Ω" in run("tdr dd.s2p --differential")[1]
+    assert "unlike modes" in run("cascade a.s4p d.s2p -o e.s2p")[2]
+    tl.write_touchstone("bare.s2p", tl.Lossless(100).line(0.1).network(F, 100))
+    assert "leave out --differential" in run("tdr bare.s2p --differential")[2]
+
+
 def test_tdr_extract_and_plot(run):
     data = run("tdr pair.s4p --differential --json")[1]
     close(np.interp(1e-9, data["time"], data["impedance"]), 2 * (260e-9 / 125e-12) ** 0.5, 1.5)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import norm
 
 import tlnet as tl
 from helpers import DEVICE, PAIR, close, interleaved, noisy, random_network, skewed_channel, wilkinson
@@ -162,9 +163,24 @@ def test_a_row_that_cannot_be_meant_is_noticed():
     with pytest.warns(tl.TlnetWarning, match="are 1–2 and 3–4"):
         PAIR.line(1) ** interleaved(bench)
     mixed = tl.mixed_mode(bench)
-    for parts in ((mixed, mixed), (bench, mixed), (mixed, DEVICE)):
+    for parts in ((mixed, mixed), (bench, mixed), (mixed, DEVICE), (bench, tl.differential(bench))):
         with pytest.raises(tl.TlnetError, match="unlike modes"):
             tl.cascade(*parts)
     by_ends = mixed.subnetwork([0, 2, 1, 3])
     expected = tl.mixed_mode(bench**bench).subnetwork([0, 2, 1, 3])
     close(tl.cascade(by_ends, by_ends).s(F, expected.z0[0].real), expected.s, 1e-12)
+
+
+def test_a_chain_with_a_differential_part_is_judged_at_100_ohms():
+    def build(odd):
+        return tl.differential(
+            tl.CoupledLines(tl.Lossless(60), tl.Lossless(odd)).line(0.07)
+        ) ** tl.Attenuator(3, 100)
+
+    spec = tl.Spec((0.5e9, 1.5e9), return_loss=20)
+    assert_allclose(tl.tune(build, spec, {"odd": (15, 80)}).values["odd"], 50, rtol=1e-6)
+    assert tl.monte_carlo(build, 1e9, {"odd": norm(50, 0.5)}, 50, seed=0).yield_of(spec) == 1
+    assert tl.monte_carlo(build, 1e9, {"odd": norm(50, 0.5)}, 50, seed=0, reference=50).yield_of(spec) == 0
+    for model in (build(45) ** tl.Resistor(100), PAIR.differential.line(0.1).repeated(2)):
+        assert tl.tdr(model).reference == 100
+    assert tl.differential(build(45)) == build(45)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from skrf.network import Network
 
+from .._contract import usual_references
 from .._parts.mixed_mode import differential, mixed_mode
 from .._parts.pairing import (
     Subject,
@@ -20,11 +21,14 @@ from .._parts.pairing import (
 from .._parts.recasting import modes_in
 from .._parts.rows import pairs_in_row, row_orders, undoing
 from .._ports.cascade import cascade
-from .._ports.modes import LEVELS, labelled
+from .._ports.modes import LEVELS, has_both, labelled
 from .._ports.part import Part
 from .._ports.paths import Pairs
 from .._support.arrays import Array
 from .._support.errors import warn
+
+# In ohms: a reference from here on is more likely that of a pair than of one conductor.
+_DIFFERENTIAL = 85
 
 
 class Pairing:
@@ -44,8 +48,24 @@ class Pairing:
         if {frozenset(path) for path in paths} & {frozenset(pair) for pair in pairs}:
             warn(f"the through paths of {label} are {paths_text(paths)}, so --pairs seems to name those")
 
+    @staticmethod
+    def _has_pairs(label: str, subject: Subject, most: int) -> bool:
+        """Beside a four-port a two-port is differential already, and so is one that says so."""
+        modes = modes_in(subject)
+        if (
+            most == 2
+            and not modes
+            and isinstance(subject, Network)
+            and abs(subject.z0).min() >= _DIFFERENTIAL
+        ):
+            warn(
+                f"the two ports of {label} are taken as the conductors of one pair. If they are differential "
+                "already, as their reference suggests, leave out --differential"
+            )
+        return has_both(modes) if modes else 2 * port_count(subject) > most
+
     def in_modes(self, subjects: dict[str, Subject], is_differential: bool = False) -> list[Subject]:
-        """Beside a four-port, a two-port is differential already, and a model has its own order of ports."""
+        """A model beside a file has its own order of ports."""
         if not (self._is_differential or self.stated):
             return list(subjects.values())
         convert = differential if self._is_differential or is_differential else mixed_mode
@@ -53,7 +73,7 @@ class Pairing:
         for label, subject in subjects.items():
             if modes_in(subject):
                 subject = convert(subject)
-            elif 2 * port_count(subject) > most:
+            elif self._has_pairs(label, subject, most):
                 own = evident_pairs(subject) if isinstance(subject, Part) and len(subjects) > 1 else None
                 self._note(label, subject, pairs_of(subject, own or self.stated))
                 subject = convert(subject, self.taken[label])
@@ -63,19 +83,19 @@ class Pairing:
     def cascaded(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
         """Four-ports keep their mode conversion among themselves, also for a differential result."""
         if not self._is_differential:
-            return self._row(inputs, f, reference or 50.0)
+            return self._row(inputs, f, reference)
         reference, most = reference or 100.0, max(port_count(subject) for _, subject in inputs)
         parts: list[Subject] = []
-        for is_paired, group in itertools.groupby(inputs, lambda item: 2 * port_count(item[1]) > most):
+        for is_paired, group in itertools.groupby(inputs, lambda item: self._has_pairs(*item, most)):
             members = list(group)
             if is_paired:
                 row = self._row(members, f, reference / 2)
                 parts.append(differential(row, None if modes_in(row) else self.taken.get(members[0][0])))
             else:
                 parts += [subject for _, subject in members]
-        return parts[0] if len(parts) == 1 else cascade(*parts).network(f, reference)
+        return parts[0] if len(parts) == 1 and is_paired else cascade(*parts).network(f, reference)
 
-    def _row(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float) -> Network:
+    def _row(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
         """In the first input's order of ports."""
         subjects = [subject for _, subject in inputs]
         ends = pairs_in_row(subjects, self.stated)
@@ -83,10 +103,11 @@ class Pairing:
             if pairs:
                 self._note(label, subject, pairs)
         if port_count(subjects[0]) <= 2:
-            return cascade(*subjects).network(f, reference)
+            chain = cascade(*subjects)
+            return chain.network(f, reference or usual_references(chain))
         orders = row_orders(subjects, ends)
         row = cascade(*(order.of(subject) for order, subject in zip(orders, subjects, strict=True)))
         modes = orders[0].modes(subjects[0])[: row.ports]
         levels = np.array([LEVELS[mode.kind] for mode in modes] or [1.0] * row.ports)
-        network = labelled(row.network(f, reference * levels), modes)
+        network = labelled(row.network(f, (reference or 50) * levels), modes)
         return undoing(orders[0]).of(network) if row.ports == port_count(subjects[0]) else network

@@ -7,6 +7,7 @@ import numpy as np
 from .._engine.loaded import CONDUCTANCE, Loaded, of_chain
 from .._engine.product import chain_product
 from .._ports.model import Model, model
+from .._ports.modes import Mode, Modes
 from .._ports.multi_port import MultiPort
 from .._ports.parameters import Number, flag, nested, number
 from .._ports.sweep import Sweep
@@ -75,6 +76,10 @@ class PairMode(Medium):
     def _half(self) -> tuple[Medium, float]:
         """One conductor's medium, and the factor from its impedance to the pair's."""
         return (self.pair.odd, 2.0) if self.is_differential else (self.pair.even, 0.5)
+
+    @property
+    def _modes(self) -> Modes:
+        return (Mode("D" if self.is_differential else "C"),) * 2
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
         medium, factor = self._half

@@ -12,6 +12,7 @@ from typing_extensions import NamedTuple
 
 from .._engine.stages import LINE, Element, Stage, tabulated
 from .._ports.model import Model, model
+from .._ports.modes import Modes
 from .._ports.parameters import Number, nested, number
 from .._ports.part import Part
 from .._ports.sweep import Context, Sweep, evaluate
@@ -79,6 +80,11 @@ class Medium(Model, ABC):
     _example = "a medium, such as Lossless()"
     # Whether 50 Hz may be meant as 50 Hz.
     _may_carry_power = True
+
+    @property
+    def _modes(self) -> Modes:
+        """What the two ends of a line of it are, if it is a mode of a pair."""
+        return ()
 
     @abstractmethod
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
@@ -227,6 +233,10 @@ class Line(TwoPort):
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self.medium._element(self.length, sweep)]
+
+    @property
+    def _modes(self) -> Modes:
+        return self.medium._modes
 
     def flipped(self) -> TwoPort:
         return self

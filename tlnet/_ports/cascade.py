@@ -19,6 +19,7 @@ from .._support.errors import TlnetValueError
 from . import operations
 from .data import MeasuredTwoPort, as_part, as_parts
 from .model import model
+from .modes import Mode, Modes
 from .multi_port import MultiPort
 from .one_port import OnePort, misplaced_one_port
 from .parameters import checked, nested
@@ -34,6 +35,12 @@ MOST_WIRED_REPEATS = 10_000
 def _in_a_row(parts: Sequence[Part]) -> Wiring | None:
     placements = [(part, range(index, index + part.ports)) for index, part in enumerate(parts)]
     return Wiring(placements, (0, len(parts))[: parts[-1].ports]) if parts else None
+
+
+def _modes_at_ends(parts: Sequence[Part]) -> Modes:
+    """Ordinary parts pass on the mode that they are connected to."""
+    known = [modes for part in parts if (modes := part._modes)]
+    return (Mode(known[0][0].kind), Mode(known[-1][-1].kind))[: parts[-1].ports] if known else ()
 
 
 @operations.join_two_ports.define
@@ -76,6 +83,10 @@ class Cascade(TwoPort):
 
     def _wiring(self) -> Wiring | None:
         return _in_a_row(self.parts)
+
+    @property
+    def _modes(self) -> Modes:
+        return _modes_at_ends(self.parts)
 
     def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
         if reference[0] != reference[1] or not all(isinstance(x, MeasuredTwoPort) for x in self.parts):
@@ -133,6 +144,13 @@ class Repeated(TwoPort):
         is_needed = self.n == 1 or any(isinstance(x, Part) and x._is_source for x in self.cell._walk())
         return _in_a_row([self.cell] * self.n) if is_needed else None
 
+    @property
+    def _modes(self) -> Modes:
+        cell = self.cell
+        while isinstance(cell, Repeated):
+            cell = cell.cell
+        return _modes_at_ends([cell])
+
     def flipped(self) -> TwoPort:
         return dataclasses.replace(self, cell=self.cell.flipped())
 
@@ -167,6 +185,10 @@ class Terminated(OnePort):
 
     def _wiring(self) -> Wiring | None:
         return _in_a_row([*self.two_port.parts, self.load])
+
+    @property
+    def _modes(self) -> Modes:
+        return _modes_at_ends([self.two_port, self.load])
 
     def _input_state(self, sweep: Sweep) -> tuple[Array, Array]:
         voltage, current = self.load._state(sweep)

@@ -158,7 +158,7 @@ def join_multi_ports(parts: Sequence[Part]) -> Part:
         )
     for near, far in itertools.pairwise(parts):
         kinds = [[mode.kind for mode in part._modes] or ["S"] * part.ports for part in (near, far)]
-        if (near._modes or far.ports == ports) and kinds[0][ports // 2 :] != kinds[1][: ports // 2]:
+        if kinds[0][ports // 2 :] != kinds[1][: ports // 2]:
             raise TlnetValueError(
                 f"** would join unlike modes of {near._label} and {far._label}. Cascade the single-ended "
                 "networks and take mixed_mode of the result, or join the ports by connect"

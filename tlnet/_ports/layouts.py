@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from .joints import WIRE
 from .model import Model, model
-from .modes import Modes
+from .modes import Mode, Modes
 from .one_port import OnePort
 from .part import Part, Wiring
 
@@ -99,6 +99,11 @@ class Ended(Layout):
     def port_count(self) -> int:
         return self.part.ports - len(self.loads)
 
+    @property
+    def modes(self) -> Modes:
+        ended = dict(self.loads)
+        return tuple(mode for port, mode in enumerate(self.part._modes, 1) if port not in ended)
+
     def wiring(self) -> Wiring:
         every, loads = range(1, self.part.ports + 1), dict(self.loads)
         ends = [(load, [port]) for port, load in self.loads]
@@ -146,6 +151,11 @@ class Row(Operands):
     @property
     def port_count(self) -> int:
         return self.parts[-1].ports
+
+    @property
+    def modes(self) -> Modes:
+        first, last, half = self.parts[0]._modes, self.parts[-1]._modes, self.parts[0].ports // 2
+        return tuple(Mode(mode.kind) for mode in (*first[:half], *last[half:])) if first and last else ()
 
     def wiring(self) -> Wiring:
         half = self.parts[0].ports // 2

@@ -26,6 +26,13 @@ Reference: TypeAlias = complex | Sequence[complex] | Array
 GROUND = "ground"
 
 
+class UsualReference(int):
+    """A default of 50 Ω that stands for 100 Ω and 25 Ω at the modes of a pair."""
+
+
+USUAL = UsualReference(50)
+
+
 class Wiring(NamedTuple):
     """Parts, each with a node for each of its ports, and the distinct nodes that are the whole's ports."""
 

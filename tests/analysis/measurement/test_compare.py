@@ -132,7 +132,7 @@ def test_one_mode_against_all_four_ports():
     for result in (tl.compare(tl.differential(model), bench), tl.compare(model, tl.common_mode(bench))):
         assert result.worst < 1e-12 and "taken as the pairs" in result.notes[0]
     with pytest.raises(tl.TlnetError, match=r"differential\(x\)"):
-        tl.compare(PAIR.differential.line(0.1), bench)
+        tl.compare(tl.Lossless(100).line(0.1), bench)
     assert "order 1, 3, 2, 4" in tl.compare(model, bench).notes[0]
 
 

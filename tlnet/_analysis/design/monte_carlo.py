@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ..._ports.part import Reference
+from ..._ports.part import USUAL, Reference
 from ..._support.arrays import (
     Array,
     ComplexArray,
@@ -238,7 +238,7 @@ def monte_carlo(
     seed: int | None = None,
     executor: Executor | None = None,
     *,
-    reference: Reference = 50,
+    reference: Reference = USUAL,
     progress: bool | None = None,
 ) -> MonteCarlo:
     """Evaluate a model for random values of its parameters.

@@ -10,7 +10,7 @@ from typing import Generic
 import numpy as np
 import scipy
 
-from ..._ports.part import Reference
+from ..._ports.part import USUAL, Reference
 from ..._support.arrays import Array, Numeric, decibels
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
@@ -59,7 +59,7 @@ def tune(
     bounds: Bounds,
     start: Mapping[str, float] | None = None,
     *,
-    reference: Reference = 50,
+    reference: Reference = USUAL,
     points: int = 101,
     seed: int = 0,
     progress: bool | None = None,
