@@ -59,7 +59,8 @@ def test_a_two_port_beside_four_ports_is_differential(run):
     expected = tl.cascade(tl.differential(CHANNEL.network(F, 45)), tl.Attenuator(6))
     close(tl.read_touchstone("out.s2p").s, expected.s(F, 90), 1e-11)
     tl.write_touchstone("sdd.s2p", tl.differential(CHANNEL).network(F, 100))
-    for other in ("sdd.s2p", "a.s4p", "b.s4p", "mixed.s4p", "board.py:channel"):
+    tl.write_touchstone("at75.s4p", CHANNEL.network(F, 75))
+    for other in ("sdd.s2p", "at75.s4p", "a.s4p", "b.s4p", "mixed.s4p", "board.py:channel"):
         assert run(f"compare {other} b.s4p --differential --tolerance 1e-9")[0] == 0
     status, data, _ = run("compare board.py:channel b.s4p --pairs 1,3 2,4 --tolerance 1e-9 --json")
     assert status == 0 and "Scd21" in data["parameters"]

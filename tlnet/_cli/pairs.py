@@ -69,16 +69,18 @@ class Pairing:
         if not (self._is_differential or self.stated):
             return list(subjects.values())
         convert = differential if self._is_differential or is_differential else mixed_mode
-        most, found = max(map(port_count, subjects.values())), []
-        for label, subject in subjects.items():
-            if modes_in(subject):
+        most, found = max(map(port_count, subjects.values())), list[Subject]()
+        for label, subject in reversed(subjects.items()):
+            if found and modes_in(found[0]):  # It is then compared with the same ends on the other mode.
+                convert = mixed_mode
+            if has_both(modes_in(subject)):
                 subject = convert(subject)
             elif self._has_pairs(label, subject, most):
                 own = evident_pairs(subject) if isinstance(subject, Part) and len(subjects) > 1 else None
                 self._note(label, subject, pairs_of(subject, own or self.stated))
                 subject = convert(subject, self.taken[label])
             found.append(subject)
-        return found
+        return found[::-1]
 
     def cascaded(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
         """Four-ports keep their mode conversion among themselves, also for a differential result."""

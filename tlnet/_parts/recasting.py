@@ -41,11 +41,13 @@ def split_modes(pairs: Pairs, ports: int) -> Modes:
 class Recast(NamedTuple):
     """Split the `pairs`, if any, and then keep the `picked` ports, and end the others in their references.
 
-    Ports count from 1, and a negative one has its polarity reversed.
+    Ports count from 1, and a negative one has its polarity reversed. `lines` is the reference of one
+    conductor that the ends follow from; by default the data's own, or 50 Ω.
     """
 
     pairs: Pairs
     picked: tuple[int, ...]
+    lines: float | None = None
 
     def all_modes(self, subject: Subject) -> Modes:
         return split_modes(self.pairs, port_count(subject)) if self.pairs else modes_in(subject)
@@ -62,7 +64,7 @@ class Recast(NamedTuple):
             return cast(Same, as_part(self._of_network(subject.data.network(subject.name))))
         if not isinstance(subject, Part):
             return cast(Same, self._of_network(subject))
-        return cast(Same, part_of(Recasting(subject, self.pairs, self.picked)))
+        return cast(Same, part_of(Recasting(subject, self.pairs, self.picked, self.lines or 50.0)))
 
     def _of_network(self, network: Network) -> Network:
         f, s, z0 = network_arrays(network)
@@ -74,6 +76,10 @@ class Recast(NamedTuple):
                 )
             s, z0 = _split(Data.of(network), self.all_modes(network))
             comments.append(f"Modes of the pairs {pairs_text(self.pairs)}, each as (+, -).")
+        if self.lines:
+            ends = [self.lines * LEVELS[mode.kind] for mode in self.all_modes(network)]
+            wanted = np.where(np.isin(range(1, len(ends) + 1), np.abs(self.picked)), z0, ends)
+            s, z0 = renormalize(s, z0, wanted, network.s_def, network.s_def), wanted
         index, signs = np.abs(self.picked) - 1, np.sign(self.picked)
         result = Network(
             f=f,
@@ -107,6 +113,7 @@ class Recasting(Layout):
     part: Part
     pairs: Pairs
     picked: tuple[int, ...]
+    lines: float
 
     @property
     def members(self) -> Sequence[Part]:
@@ -130,7 +137,9 @@ class Recasting(Layout):
             if -port in self.picked:
                 placements.append((Transformer(-1), (node, -port)))
             elif port not in self.picked:
-                placements.append((Resistor(50 * LEVELS[every[port - 1].kind], name="other mode"), [node]))
+                placements.append(
+                    (Resistor(self.lines * LEVELS[every[port - 1].kind], name="other mode"), [node])
+                )
         return Wiring(placements, [port if port < 0 else nodes[port - 1] for port in self.picked])
 
     def expression(self, exact: bool, keywords: str) -> str:

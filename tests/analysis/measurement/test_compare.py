@@ -169,3 +169,23 @@ def test_fits_match_ports_alike(seen, measured):
         {"length": (0.01, 0.5), "skew": (0, 5e-11)},
     )
     assert np.allclose(list(result.values.values()), [0.1, 15e-12], rtol=0.01, atol=0) and result.rms < 5e-4
+
+
+def test_the_other_mode_is_ended_alike_on_both_sides():
+    model = skewed_channel(skew=60e-12)
+    bench = model.network(BAND, 75)
+    for sides in (
+        (tl.differential(model), bench),
+        (tl.differential(model), tl.mixed_mode(bench)),
+        (model, tl.differential(bench)),
+        (model.network(BAND), tl.common_mode(bench)),
+    ):
+        assert tl.compare(*sides).worst < 1e-12
+
+
+def test_a_model_keeps_its_own_pairs_and_a_reversed_one_is_named():
+    model = skewed_channel()
+    round_the_board = tl.differential(model.network(BAND).subnetwork([0, 2, 3, 1]), ((1, 4), (2, 3)))
+    assert tl.compare(model, round_the_board).worst < 1e-12
+    crossed = tl.differential(model.network(BAND).subnetwork([0, 1, 3, 2]), ((1, 2), (4, 3)))
+    assert "polarity" in tl.compare(tl.differential(model), crossed).notes[0]

@@ -13,7 +13,7 @@ from ..._engine.resampling.delays import estimate_delay, turn
 from ..._parts.measured import Measurement, as_network
 from ..._parts.mixed_mode import locate
 from ..._ports.data import network_arrays
-from ..._ports.modes import entry_names, has_both, labelled, modes_of
+from ..._ports.modes import entry_names, has_both, labelled, logical_ports, modes_of
 from ..._ports.part import Part
 from ..._ports.unmeasured import measured_entries, missing_names
 from ..._support.arrays import Array, decibels, rms
@@ -196,6 +196,12 @@ def _usual_mistakes(
                 f"the ports seem to be numbered differently: with the model's in the order "
                 f"{', '.join(str(port + 1) for port in order)} the rms error is {renumbered:.2g}"
             ]
+    signs = np.where(logical_ports(reading.matching.modes), -1, 1)
+    if signs.size and (turned := error_of(predicted * np.outer(signs, signs))) < 0.5 * error:
+        return [
+            f"a pair's polarity seems to be reversed, without which the rms error is {turned:.2g}. Number the "
+            "two sides' ports alike, or swap + and − of one pair"
+        ]
     shifted = predicted.copy()
     for x in parameters.values():
         shifted[(slice(None), *x.index)] *= turn(reading.f, -np.nan_to_num(x.delay))

@@ -7,7 +7,8 @@ import numpy as np
 from ..._contract import usual_references
 from ..._parts.pairing import Subject, evident_pairs, pairs_text, port_count, through_paths
 from ..._parts.recasting import Recast, modes_in, split_modes
-from ..._ports.modes import Modes, has_both, is_complete, logical_ports
+from ..._ports.data import Measured
+from ..._ports.modes import LEVELS, Modes, has_both, is_complete, logical_ports
 from ..._ports.part import Part
 from ..._ports.paths import Pairs
 from ..._support.arrays import Array
@@ -46,8 +47,10 @@ def _references(subject: Subject) -> Array:
 
 def _recast_like(subject: Subject, other: Subject) -> Recast | None:
     wanted, ports = modes_in(other), port_count(subject)
+    # A mode that the other side lacks was ended in that side's reference.
+    lines = float(_references(other)[0]) / LEVELS[wanted[0].kind]
     if available := modes_in(subject):
-        return Recast((), _picked(wanted, available))
+        return Recast((), _picked(wanted, available), lines)
     if ports == len(wanted):
         own, theirs = _references(subject), _references(other)
         if not has_both(wanted):
@@ -57,11 +60,14 @@ def _recast_like(subject: Subject, other: Subject) -> Recast | None:
             order = np.argsort(own, kind="stable")[np.argsort(np.argsort(theirs, kind="stable"))]
             return Recast((), tuple((order + 1).tolist()))
     pairs = _pairs_for(subject, wanted)
-    return Recast(pairs, _picked(wanted, split_modes(pairs, ports)))
+    return Recast(pairs, _picked(wanted, split_modes(pairs, ports)), lines)
 
 
 def _pairs_for(subject: Subject, wanted: Modes) -> Pairs:
     """The other side's pairs, unless this one is numbered so that they would be through paths."""
+    evident = evident_pairs(subject)
+    if evident and isinstance(subject, Part) and not isinstance(subject, Measured):
+        return evident  # A model's numbers are not those of the bench.
     named = {
         frozenset(x.terminals): (x.terminals[0], x.terminals[1]) for x in wanted if len(x.terminals) == 2
     }
@@ -69,7 +75,7 @@ def _pairs_for(subject: Subject, wanted: Modes) -> Pairs:
     paths = {frozenset(path) for path in through_paths(subject) or ()}
     if named and terminals == set(range(1, port_count(subject) + 1)) and not paths & named.keys():
         return tuple(named.values())
-    if evident := evident_pairs(subject):
+    if evident:
         return evident
     raise TlnetValueError(
         f"the ports of one side are modes, and it is not clear which ports of {subject.name or 'the other'} "
