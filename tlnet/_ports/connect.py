@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
@@ -15,6 +16,7 @@ from . import operations
 from .connected import Connected, part_of
 from .data import Measured, as_one_port, as_part
 from .layouts import Ended, Parallel, Placed, Row
+from .modes import logical_ports
 from .part import GROUND, AnyPart, Part
 from .paths import SIDE_BY_SIDE, strongest_paths
 from .two_port import TwoPort
@@ -147,6 +149,35 @@ def parallel(left: object, right: object) -> Part:
     return part_of(Parallel(_flattened(parts, Parallel)))
 
 
+def _is_interleaved(part: Part) -> bool:
+    data = part.data if isinstance(part, Measured) and part.ports == 4 else None
+    return bool(data and not data.modes and strongest_paths(data.f, abs(data.s)) == SIDE_BY_SIDE)
+
+
+@operations.flip.define
+def flip(part: Part) -> Part:
+    ports, modes = part.ports, part._modes
+    if ports % 2 or (
+        modes and (not isinstance(part, Measured) or sorted(logical_ports(modes)) != [0, 0, 1, 1])
+    ):
+        raise TlnetValueError(
+            f"the two ends of {part._label} are not known. Flip a single-ended part of 2N ports, or put the "
+            "ports in another order with connect"
+        )
+    order = [1, 0, 3, 2] if _is_interleaved(part) else np.roll(range(ports), ports // 2).tolist()
+    if modes:
+        order = [
+            next(k for k, x in enumerate(modes) if x.kind == mode.kind and k != port)
+            for port, mode in enumerate(modes)
+        ]
+    if isinstance(part, Measured):
+        data = part.data
+        turned = dataclasses.replace(data, s=data.s[:, order][:, :, order], reference=data.reference[order])
+        return dataclasses.replace(part, data=turned)
+    nodes = [f"port {port + 1}" for port in range(ports)]
+    return connect((part, *nodes), ports=[nodes[port] for port in order])
+
+
 @operations.join_multi_ports.define
 def join_multi_ports(parts: Sequence[Part]) -> Part:
     ports = parts[0].ports
@@ -164,8 +195,7 @@ def join_multi_ports(parts: Sequence[Part]) -> Part:
                 "networks and take mixed_mode of the result, or join the ports by connect"
             )
     for part in parts:
-        data = part.data if isinstance(part, Measured) and part.ports == ports == 4 else None
-        if data and not data.modes and strongest_paths(data.f, abs(data.s)) == SIDE_BY_SIDE:
+        if ports == 4 and _is_interleaved(part):
             warn(
                 f"the through paths of {part.name or 'a four-port'} are 1–2 and 3–4, and ** needs 1–3 and "
                 "2–4. Renumber it first, with network.subnetwork([0, 2, 1, 3])"

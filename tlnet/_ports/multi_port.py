@@ -47,6 +47,10 @@ class MultiPort(Part):
         """End some ports, counted from 1, as in ``{2: Resistor(50)}``. The others keep their order."""
         return cast(AnyPart, operations.terminate.run(self, loads, name))
 
+    def flipped(self) -> MultiPort:
+        """A 2N-port turned end for end. For data whose through paths are 1–2 and 3–4, those change ends."""
+        return cast(MultiPort, operations.flip.run(self))
+
     def __pow__(self, other: Part | NetworkLike) -> AnyPart:
         return cast(AnyPart, operations.cascade.run(self, other))
 

@@ -100,3 +100,16 @@ def test_a_public_four_port_behind_fixtures_split_by_scikit_rf(more_files):
     close(found.s, peer.s, 1e-6)
     after, before = (tl.compare(tl.differential(device), x, band=(0, 5e9)).rms for x in (found, bench))
     assert after < before / 20
+
+
+def test_a_mirrored_four_port_fixture_in_any_order():
+    left, device = skewed_channel(0.03, 5e-12), skewed_channel()
+    fixture = left.network(F)
+    close(left.flipped().s(F), fixture.flipped().s, 1e-14)
+    bench = (left**device ** left.flipped()).network(F)
+    for form in (fixture, interleaved(fixture), tl.mixed_mode(fixture)):
+        assert tl.compare(device, tl.deembed(bench, form, tl.measured(form).flipped())).worst < 1e-9
+    with pytest.raises(tl.TlnetError, match="two ends"):
+        tl.mixed_mode(left).flipped()
+    with pytest.warns(tl.TlnetWarning, match="converts up to"):
+        tl.deembed(tl.differential(bench), device)

@@ -7,13 +7,13 @@ from skrf.network import Network
 
 from ..._contract import scattering
 from ..._parts.measured import Measurement, as_network
-from ..._parts.mixed_mode import common_mode, differential
+from ..._parts.mixed_mode import common_mode, differential, mixed_mode
 from ..._parts.pairing import Subject, pairs_text, port_count
 from ..._parts.recasting import modes_in
 from ..._parts.rows import pairs_in_row, row_orders, side_by_side, undoing
 from ..._ports.data import Data, as_part
 from ..._ports.modes import has_both, labelled, modes_of
-from ..._ports.part import Part
+from ..._ports.part import USUAL, Part
 from ..._ports.sweep import Context
 from ..._ports.unmeasured import missing_names
 from ..._support.arrays import Array, decibels
@@ -34,6 +34,17 @@ def _fitted(fixture: Part | Measurement, side: str, measurement: Network) -> Sub
         raise TlnetTypeError(f"the {side} fixture must be one two-port or 2N-port, without array parameters")
     ports, own, kinds = measurement.nports, port_count(subject), {x.kind for x in modes_of(measurement)}
     if kinds in ({"D"}, {"C"}) and own == 4 and ports <= 2:
+        modes = mixed_mode(subject)
+        s = (
+            scattering(modes, measurement.f, USUAL, Context(extend=True))
+            if isinstance(modes, Part)
+            else modes.s
+        )
+        if (conversion := abs(s[:, 2:, :2]).max()) ** 2 > _TOLERATED / 2:
+            warn(
+                f"the {side} fixture converts up to {conversion:.2g} into the other mode, which this "
+                "measurement lacks, so the result is approximate. De-embed all four ports"
+            )
         return (differential if kinds == {"D"} else common_mode)(subject)
     is_of_lines = not modes_in(subject) and own == 2
     if is_of_lines and ports % 2 == 0 and (ports > 2 or has_both(modes_of(measurement))):
