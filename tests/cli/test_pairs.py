@@ -36,7 +36,7 @@ def test_info_names_paths_skew_and_mode_conversion(run):
     assert "with the + conductor later" in run("info late.s4p --pairs 3,1 4,2")[1]
     assert_allclose(*(run(f"info {name} --json")[1]["skew"] for name in ("a.s4p", "mixed.s4p")))
     assert "Mode conversion: none" in run("info pair.s4p")[1]
-    assert "No two pairs stand out" in run("info hybrid.s4p")[1]
+    assert "need a pair at each end" in run("info hybrid.s4p")[1]
 
 
 @pytest.mark.parametrize("first", ["a.s4p", "b.s4p", "mixed.s4p"])
@@ -100,7 +100,7 @@ def test_tdr_extract_and_plot(run):
         ("tdr --pairs 1,3 2,4 a.s4p", 2, "after the files"),
         ("tdr a.s4p --pairs 1,3 2", 2, "is no pairs"),
         ("tdr a.s4p --pairs 1,3 2,5", 2, "from 1 to 4"),
-        ("plot a.s4p --pairs 1,3 2,4", 0, "through paths of a.s4p are 1–3 and 2–4"),
+        ("plot a.s4p --pairs 1,3 2,4", 0, "through paths of a are 1–3 and 2–4"),
         ("extract a.s4p --length 1", 2, "--differential"),
         ("compare line.s2p a.s4p", 2, "--differential"),
         ("cascade a.s4p b.s4p --pairs 1,2 -o x.s4p", 2, "two pairs"),

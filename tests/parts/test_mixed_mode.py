@@ -140,7 +140,7 @@ ONE_PATH.s[:, :, 1] = 0
     [
         (lambda: tl.differential(HYBRID), r"do not show.*pairs=\(\(1, 3\)"),
         (lambda: tl.differential(PAIR.line(1).network(F, MODAL)), "look like those of modes"),
-        (lambda: tl.differential(wilkinson()), "3-port do not show"),
+        (lambda: tl.differential(wilkinson()), "this 3-port are pairs"),
         (lambda: tl.differential(tl.Open()), "a pair needs two"),
         (lambda: tl.differential(HYBRID, ((0, 1), (2, 3))), "cannot be 0.*from 1 to 4"),
         (lambda: tl.differential(HYBRID, ((1, 2), (2, 3))), "twice"),
@@ -156,6 +156,13 @@ ONE_PATH.s[:, :, 1] = 0
 def test_refusals(call, message):
     with pytest.raises(tl.TlnetError, match=message):
         call()
+
+
+def test_pairs_that_are_through_paths_warn():
+    with pytest.warns(tl.TlnetWarning, match="are 1–3 and 2–4, and the pairs"):
+        tl.differential(PAIR.line(0.1).network(F), ((1, 3), (2, 4)))
+    with pytest.raises(tl.TlnetError, match=r"pairs=\(\(1, 2\), \(4, 3\)\)"):
+        tl.differential(PAIR.line(0.1).network(F).subnetwork([0, 1, 3, 2]))
 
 
 def test_a_row_that_cannot_be_meant_is_noticed():

@@ -104,7 +104,7 @@ def info(options: Namespace) -> Outcome:
     if balance := balance_of(network, options.pairs):
         lines += str(balance).splitlines()
         if balance.skew is None:
-            lines.append("No two pairs stand out. For skew and mode conversion give them: --pairs 1,3 2,4")
+            lines.append("Skew and mode conversion need a pair at each end, as in --pairs 1,3 2,4")
         data |= _public(balance)
     return Outcome("\n".join(lines), data | _public(health))
 

@@ -14,9 +14,7 @@ from .._parts.pairing import (
     evident_pairs,
     pairs_of,
     pairs_text,
-    paths_text,
     port_count,
-    through_paths,
 )
 from .._parts.recasting import modes_in
 from .._parts.rows import pairs_in_row, row_orders, undoing
@@ -41,12 +39,6 @@ class Pairing:
 
     def __str__(self) -> str:
         return "".join(f"Pairs of {label}: {pairs_text(pairs)}\n" for label, pairs in self.taken.items())
-
-    def _note(self, label: str, subject: Subject, pairs: Pairs) -> None:
-        self.taken[label] = pairs
-        paths = through_paths(subject) or ()
-        if {frozenset(path) for path in paths} & {frozenset(pair) for pair in pairs}:
-            warn(f"the through paths of {label} are {paths_text(paths)}, so --pairs seems to name those")
 
     @staticmethod
     def _has_pairs(label: str, subject: Subject, most: int) -> bool:
@@ -77,7 +69,7 @@ class Pairing:
                 subject = convert(subject)
             elif self._has_pairs(label, subject, most):
                 own = evident_pairs(subject) if isinstance(subject, Part) and len(subjects) > 1 else None
-                self._note(label, subject, pairs_of(subject, own or self.stated))
+                self.taken[label] = pairs_of(subject, own or self.stated)
                 subject = convert(subject, self.taken[label])
             found.append(subject)
         return found[::-1]
@@ -101,9 +93,9 @@ class Pairing:
         """In the first input's order of ports."""
         subjects = [subject for _, subject in inputs]
         ends = pairs_in_row(subjects, self.stated)
-        for (label, subject), pairs in zip(inputs, ends, strict=True):
+        for (label, _), pairs in zip(inputs, ends, strict=True):
             if pairs:
-                self._note(label, subject, pairs)
+                self.taken[label] = pairs
         if port_count(subjects[0]) <= 2:
             chain = cascade(*subjects)
             return chain.network(f, reference or usual_references(chain))

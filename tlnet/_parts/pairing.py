@@ -13,7 +13,7 @@ from .._ports.paths import INTERLEAVED, SIDE_BY_SIDE, Pairs, strongest_paths
 from .._ports.sweep import Context
 from .._support.arrays import Array
 from .._support.checks import brief, count
-from .._support.errors import TlnetTypeError, TlnetValueError
+from .._support.errors import TlnetTypeError, TlnetValueError, warn
 
 Subject: TypeAlias = Part | Network
 
@@ -74,6 +74,11 @@ def pairs_of(subject: Subject, pairs: Any) -> Pairs:
         label = subject.name or f"this {ports}-port"
         if ports == 1:
             raise TlnetValueError(f"{label} has one port, and a pair needs two. Measure both conductors")
+        if ports != 4 or through_paths(subject):
+            raise TlnetValueError(
+                f"it is not clear which ports of {label} are pairs. Give each as (+, −), as in "
+                + ("pairs=((1, 2), (4, 3)) for its paths 1–4 and 2–3" if ports == 4 else "pairs=[(2, 3)]")
+            )
         raise TlnetValueError(
             f"the through paths of {label} do not show which ports are pairs. Give each as (+, −): "
             "pairs=((1, 3), (2, 4)) for paths 1–2 and 3–4, or pairs=((1, 2), (3, 4)) for 1–3 and 2–4"
@@ -84,4 +89,11 @@ def pairs_of(subject: Subject, pairs: Any) -> Pairs:
     used = [count(port, "a port in pairs", highest=ports) for port in table.flat]
     if len(set(used)) < len(used):
         raise TlnetValueError(f"pairs {brief(pairs)} name a port twice. Give each port once")
-    return tuple(zip(used[::2], used[1::2], strict=True))
+    found = tuple(zip(used[::2], used[1::2], strict=True))
+    paths = through_paths(subject) if isinstance(subject, Network | Measured) else None
+    if paths and set(map(frozenset, paths)) & set(map(frozenset, found)):
+        warn(
+            f"the through paths of {subject.name or 'this network'} are {paths_text(paths)}, and the pairs "
+            "that are given name those. A pair is the two conductors at one end"
+        )
+    return found

@@ -85,7 +85,10 @@ def positions_along(circuit: Circuit, points: int) -> Array:
             f"this picture shows one circuit, not array parameters of shape {circuit.shape}"
         )
     if not circuit.length:
-        raise TlnetValueError("this picture runs along the line, and the circuit has none. Add a line")
+        raise TlnetValueError(
+            "this picture runs along the main chain's lines, and it has none. Add a line, or for one in a "
+            "branch or a connection pass result.along(name)"
+        )
     return np.union1d(np.linspace(0, circuit.length, points), circuit.positions)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from .._contract import equivalent_of, walk
 from .._media.medium import Line
 from .._parts.lumped import Capacitor, Impedance, Inductor, Open, Resistor, Short
-from .._parts.sources import CurrentSource, Generator
+from .._parts.sources import CurrentSource, Generator, Source
 from .._parts.taper import Nonuniform
 from .._parts.two_ports import Series, Shunt
 from .._ports.cascade import Repeated, Terminated
@@ -170,11 +170,14 @@ class Sketch:
             at = self.wire(at, at + _BESIDE)
             internal = equivalent_of(part).impedance
             return at if isinstance(internal, Open) else self.two_port(Shunt(internal), at)
-        if isinstance(part, Generator):
+        if isinstance(part, Source):
             if at == 0:
                 self.mark(symbols.Ground(), _DOWN * _SYMBOL)
             start, end = (_DOWN * _SYMBOL, at) if at == 0 else (at, at + _SYMBOL)
             self.place(symbols.SourceSin(), start, end, caption_of(part), 0.65)
+            if at != 0 or part.reverse:
+                share = 0.15 if part.reverse else 0.85
+                self.write(start + share * (end - start) + (0.3j if at else -0.3), "+", "center")
             is_ideal = isinstance(part.impedance, float) and part.impedance == 0
             return (
                 self.wire(end, end + _BESIDE)

@@ -26,6 +26,7 @@ from ._axes import (
     require,
 )
 from ._standing import POSITION
+from ._traces import Names, listed
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
@@ -42,11 +43,14 @@ def _times(result: Transient) -> Array:
     return t
 
 
-def waveforms(result: Transient, *, ax: Axes | None = None) -> Axes:
-    """The voltages at the input and at the load."""
-    t, ax = _times(result), new_axes(ax)
-    for name, values in (("input", result.input_voltage), ("load", result.load_voltage)):
-        plot_family(ax, t, list(values.reshape(-1, t.size)), label=name)
+def waveforms(result: Transient, names: Names = None, *, ax: Axes | None = None) -> Axes:
+    """The voltages at the input and at the load, or at these named parts and nodes."""
+    t = _times(result)
+    ends = {"input": result.input_voltage, "load": result.load_voltage}
+    traces = ends if names is None else {name: result.voltage(name) for name in listed(names)}
+    ax = new_axes(ax)
+    for name, values in traces.items():
+        plot_family(ax, t, list(values.reshape(-1, t.size)), label=literal(name))
     return finish(ax, _TIME, _VOLTAGE)
 
 

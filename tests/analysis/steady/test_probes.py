@@ -29,6 +29,9 @@ def test_a_divider_with_one_mismatched_output():
     assert [(x.name, round(x.total, 9)) for x in budget.parts] == [("Line 1", 0), ("Line 2", 0), ("R1", 1)]
     assert_allclose([budget.delivered, budget.dissipated, budget.input], [98, 1, 99])
     assert "delivered to right" in str(budget)
+    for quantity in ("transducer_gain", "group_delay"):
+        with pytest.warns(tl.TlnetWarning, match="not to the loads on its ports"):
+            getattr(solution, quantity)
 
 
 def test_a_bridged_circuit_with_sources_in_branches_against_ngspice(ngspice):

@@ -46,6 +46,7 @@ def test_a_multi_drop_bus_with_a_second_driver_against_ngspice(ngspice):
     ]
     close(found, [np.interp(t, times, x) for x in expected], 3.3e-3)
     close(stub.load_current, stub.current("rx1"), 1e-9)
+    close(tl.plot.waveforms(result, ["rx1", "b"]).lines[1].get_ydata(), found[3], 0)
     assert tl.plot.bounce(stub).get_xlim()[1] == stub.length
 
 

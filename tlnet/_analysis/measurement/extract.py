@@ -68,8 +68,9 @@ def extract_line(
     if layout not in (([2], 1), ([2, 2], 2), ([1, 1], 1)):
         raise TlnetValueError(
             f"extract_line got measurements of {layout[0]} port(s) and {lengths.size} length(s). Give one "
-            "two-port with its length, two with theirs, or the one-ports [open, short] with one length. "
-            "Of a pair, take differential(x)"
+            "two-port with its length, two with theirs, or the one-ports [open, short] with one length"
+            + ". Of a pair, take differential(x)"
+            * (4 in layout[0])
         )
     f, data = _on_one_grid(readings)
     reference = float(readings[0].data.reference[0])

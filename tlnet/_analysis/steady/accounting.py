@@ -30,6 +30,10 @@ def _has_inside(part: Part) -> bool:
     return isinstance(lump, Terminated | Connected) or any(map(is_worth_opening_for, inner))
 
 
+def has_ends(load: Part) -> bool:
+    return isinstance(load, Terminated) or (isinstance(load, Connected) and isinstance(load.layout, Ended))
+
+
 def _is_bare_end(part: Part) -> bool:
     return isinstance(part, Joint) or (isinstance(part, Open | Short) and not part.name)
 
@@ -71,9 +75,7 @@ class Accounts:
     def _is_divided(part: Part, is_load: bool) -> bool:
         """Whether its parts are listed in its place, as for a load with ends, or a nameless network."""
         if is_load:
-            return isinstance(part, Terminated) or (
-                isinstance(part, Connected) and isinstance(part.layout, Ended)
-            )
+            return has_ends(part)
         return isinstance(part, Cascade | Connected) and part.ports > 1 and not part.name
 
     def _add(self, item: int, is_load: bool) -> None:

@@ -37,10 +37,10 @@ from ..._support.arrays import (
     standing_wave_ratio,
 )
 from ..._support.checks import COMPLEX, Frequencies, FrequencyList, frequencies
-from ..._support.errors import TlnetValueError, quiet
+from ..._support.errors import TlnetValueError, quiet, warn
 from ..._support.results import Result
 from ..._support.text import engineering, span, table
-from .accounting import Accounts
+from .accounting import Accounts, has_ends
 from .budget import Dissipation, PowerBudget
 from .circuit import Circuit
 from .extrema import Extrema, find_extrema
@@ -95,6 +95,13 @@ class Solution(Result, Generic[Phasors, Reals]):
 
     def _reals(self, values: Numeric) -> Reals:
         return cast("Reals", self._shaped(values))
+
+    def _remark_on_ends(self, quantity: str) -> None:
+        if has_ends(self._circuit.load):
+            warn(
+                f"{quantity} reaches to the input of the terminated network, not to the loads on its ports. "
+                "Use .power(name), or leave one port as its output: source ** network ** load"
+            )
 
     def _places(self, z: RealLike, side: str, port: int | None = None) -> tuple[Array, str, Shape]:
         places, side = positions(self._circuit, z, side, port)
@@ -241,6 +248,7 @@ class Solution(Result, Generic[Phasors, Reals]):
     @property
     def transducer_gain(self) -> Reals:
         """Load power over available power, as a ratio."""
+        self._remark_on_ends("transducer_gain")
         return self._reals(quotient(self.load_power, self.available_power, at_zero=np.nan))
 
     @property
@@ -265,6 +273,7 @@ class Solution(Result, Generic[Phasors, Reals]):
     @property
     def group_delay(self) -> Reals:
         """From the first source to the load's voltage (its current, for a short), in seconds."""
+        self._remark_on_ends("group_delay")
 
         def transfer(f: Array, context: Context) -> Numeric:
             load = (
