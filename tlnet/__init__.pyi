@@ -41,6 +41,8 @@ from ._media.planar import ParallelPlate as ParallelPlate, Stripline as Striplin
 from ._media.stackup import Stackup as Stackup
 from ._media.waveguide import RectangularWaveguide as RectangularWaveguide
 from ._media.wires import Coax as Coax, TwinLead as TwinLead
+from ._parts.discontinuities import Gap as Gap, OpenEnd as OpenEnd, Via as Via, WidthStep as WidthStep
+from ._parts.launch import Launch as Launch
 from ._parts.lumped import (
     Capacitor as Capacitor,
     Impedance as Impedance,
@@ -71,6 +73,7 @@ from ._parts.waveforms import (
     Step as Step,
     Waveform as Waveform,
 )
+from ._parts.with_discontinuities import with_discontinuities as with_discontinuities
 from ._ports.cascade import cascade as cascade
 from ._ports.connect import connect as connect
 from ._ports.multi_port import MultiPort as MultiPort

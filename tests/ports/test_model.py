@@ -13,6 +13,7 @@ LINE = tl.Lossless().line(1)
 
 def every_kind():
     coax = tl.Coax(1e-3, 3e-3, tl.PTFE)
+    strips = [tl.Microstrip(width, 1e-3, 35e-6, tl.FR4) for width in (1e-3, 3e-3)]
     return [
         tl.Capacitor(1e-12, esr=0.1, name="C1") | (tl.Resistor(5) + tl.Inductor(1e-9, q=50, at=1e9)),
         tl.Source(tl.Step(1, 1e-9), tl.Resistor(3))
@@ -34,6 +35,8 @@ def every_kind():
         tl.Stackup([(1e-4, tl.FR4)], 1e-5, [(1e-4, tl.PTFE), (2e-4, tl.AIR)]).trace(1e-4, ground_gap=2e-4),
         tl.Stackup([(1e-4, tl.FR4)], 1e-5, mask=(1e-5, tl.PTFE), dispersion=False).pair(1e-4, 2e-4).line(1),
         tl.Stackup([(1e-4, tl.FR4)], 1e-5).pair(1e-4, 2e-4).odd,
+        tl.Launch(3e-11, 5e-10, 1e-13, name="SMA").flipped() ** tl.Via(5e-4, 1e-3),
+        tl.WidthStep(*strips) ** tl.Gap(strips[0], 5e-4) ** tl.OpenEnd(strips[1]),
         tl.Bits(1, 1e-10, "0110", 1e-9),
     ]
 

@@ -80,7 +80,9 @@ class Pairing:
             return self._row(inputs, f, reference)
         reference, most = reference or 100.0, max(port_count(subject) for _, subject in inputs)
         parts: list[Subject] = []
-        for is_paired, group in itertools.groupby(inputs, lambda item: self._has_pairs(*item, most)):
+        for is_paired, group in itertools.groupby(
+            inputs, lambda item: self._has_pairs(item[0], item[1], most)
+        ):
             members = list(group)
             if is_paired:
                 row = self._row(members, f, reference / 2)

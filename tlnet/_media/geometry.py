@@ -16,8 +16,8 @@ from .._ports.parameters import Number
 from .._ports.sweep import Sweep
 from .._support.arrays import Array, Numeric, Real, RealLike, column
 from .._support.checks import POSITIVE, numbers
-from .._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
-from .._support.slips import design_frequency
+from .._support.errors import TlnetTypeError, TlnetValueError, quiet
+from .._support.slips import Limits, design_frequency, remark_on_range
 from .._support.text import span
 from .materials import Conductor, Dielectric
 from .medium import EPSILON_0, FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
@@ -46,18 +46,8 @@ class Geometry(Medium):
                 f"{span(inner[wrong], 'm')}, or the conductors touch. Check their order and units"
             )
 
-    def _check_range(self, limits: Mapping[str, tuple[Numeric, float, float]]) -> None:
-        """Warn once about every ratio that leaves the range of the formulas."""
-        faults = [
-            f"{label} is {span(value, '')}, outside {low:g} to {high:g}"
-            for label, (value, low, high) in limits.items()
-            if (not low <= value <= high if type(value) is float else np.any((value < low) | (value > high)))
-        ]
-        if faults:
-            warn(
-                f"{type(self).__name__} {'; '.join(faults)}, where its formulas hold. "
-                "Check the units, or use a field solver"
-            )
+    def _check_range(self, limits: Limits) -> None:
+        remark_on_range(type(self).__name__, limits)
 
     @abstractmethod
     def _static(self) -> tuple[Numeric, Numeric]:

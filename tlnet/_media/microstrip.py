@@ -14,10 +14,11 @@ from .._support.checks import NON_NEGATIVE, POSITIVE
 from . import microstrip_formulas as formulas, skin
 from .geometry import Adjustable, OnSubstrate
 from .materials import AIR, COPPER, Conductor, Dielectric
+from .strip import Strip, StripFigures
 
 
 @model
-class Microstrip(OnSubstrate):
+class Microstrip(OnSubstrate, Strip):
     """A strip of `width` and `thickness` on a substrate of `height` over a wide ground plane.
 
     Z0 and εeff follow Hammerstad and Jensen with the thickness correction. Dispersion follows Kirschning
@@ -57,10 +58,23 @@ class Microstrip(OnSubstrate):
         )
         return in_air, (effective - 1) / (er - 1), equivalent
 
-    def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
+    @property
+    def _strip_figures(self) -> StripFigures:
+        board = self.dielectric, *(np.asarray(size).tobytes() for size in (self.height, self.thickness))
+        figures = self.dielectric._nominal, self._static()[1], self._quasi_static()[0]
+        return StripFigures(board, self.width, self.height, *figures)
+
+    def _static_admittance(self, sweep: Sweep) -> Numeric:
+        in_air, filling = self._quasi_static()
+        return self._field(column(in_air), column(filling), sweep)[1]
+
+    def _state_limits(self, sweep: Sweep) -> None:
         resonance = self._dielectric_speed / (2 * self.width + 0.8 * self.height)
         sweep.valid_up_to(resonance, "the microstrip's first higher-order mode")
         sweep.valid_up_to(self._surface_wave_onset(), "the substrate's TE1 surface-wave mode")
+
+    def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
+        self._state_limits(sweep)
         in_air, filling, u = self._strip()
         squares = skin.squares_by_recession(formulas.shape_factor, self.width, self.thickness, self.height)
         metal = skin.flat(self.conductor, squares, self.width * self.thickness, sweep)

@@ -20,6 +20,7 @@ from .coupled import CoupledLines
 from .cross_section import CrossSection, Figures
 from .medium import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
 from .outer_layer import depth_of, dispersion_of, metal_width
+from .strip import Strip, StripFigures
 
 if TYPE_CHECKING:
     from .stackup import Stackup
@@ -41,7 +42,7 @@ def _call_text(section: CrossSection, exact: bool) -> str:
 
 
 @model
-class Trace(Medium):
+class Trace(Strip):
     """A trace, or one mode of a pair. Made by `Stackup.trace`.
 
     The solver gives the static field. Each dielectric then acts by its share of the capacitance, ∂C/∂ε, with
@@ -96,6 +97,18 @@ class Trace(Medium):
         """Each region's part of the static field's G + sC."""
         pairs = zip(self._section.dielectrics, self._figures.shares, strict=True)
         return [dielectric._admittivity(sweep) * column(share) for dielectric, share in pairs]
+
+    @property
+    def _strip_figures(self) -> StripFigures | None:
+        section = self._section
+        if self.stackup.above or section.spacing is not None:
+            return None
+        figures = self._substrate, self._static()[1], FREE_SPACE_IMPEDANCE / self._figures.in_air
+        gap = np.inf if section.ground_gap is None else section.ground_gap
+        return StripFigures(self.stackup, self.width, section.height, *figures, gap)
+
+    def _static_admittance(self, sweep: Sweep) -> Numeric:
+        return sum(self._admittances(sweep))
 
     def _per_metre(self, sweep: Sweep) -> tuple[Array, Array]:
         board, (squares, in_air, shares) = self.stackup, self._figures

@@ -1,4 +1,7 @@
-"""Notice a number that is legal, but was most likely meant in another unit."""
+"""Notice a number that is legal, but outside a formula's range, or most likely meant in another unit."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,6 +12,30 @@ from .text import span
 
 _LOWEST_DESIGN_FREQUENCY = 1e3
 _POWER_FREQUENCIES = np.array([50 / 3, 16.7, 25, 50, 60, 400])
+
+
+# By what each is: a value, and the least and the most that it should be.
+Limits: TypeAlias = Mapping[str, tuple[Numeric, float, float]]
+
+
+def remark_on_range(subject: str, limits: Limits) -> None:
+    """Warn once about every ratio that leaves the range of the formulas."""
+    faults = [
+        f"{label} is {span(value, '')}, outside {low:g} to {high:g}"
+        for label, (value, low, high) in limits.items()
+        if (not low <= value <= high if type(value) is float else np.any((value < low) | (value > high)))
+    ]
+    if faults:
+        warn(
+            f"{subject} {'; '.join(faults)}, where its formulas hold. Check the units, or use a field solver"
+        )
+
+
+def remark_on_size(label: str, value: Numeric, most: float, unit: str) -> None:
+    if value > most if type(value) is float else np.max(value) > most:
+        remark_on_unit(
+            f"{label} is {span(value, unit)}", f"Give {unit}: 1e-9 for n{unit}, or 1e-12 for p{unit}"
+        )
 
 
 def remark_on_unit(finding: str, remedy: str) -> None:

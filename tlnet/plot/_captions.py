@@ -11,6 +11,8 @@ from .._media.cable import Cable
 from .._media.coupled import CoupledLine
 from .._media.ideal import Lossless
 from .._media.medium import Line
+from .._parts.discontinuities import Gap, OpenEnd, Via, WidthStep
+from .._parts.launch import Launch
 from .._parts.lumped import Capacitor, Impedance, Inductor, Resistor
 from .._parts.sources import CurrentSource, Generator
 from .._parts.taper import Nonuniform, Taper
@@ -24,6 +26,14 @@ from .._support.text import engineering
 from ._axes import literal
 
 _LONGEST_NAME = 16
+_KINDS = {
+    CoupledLine: "coupled",
+    Launch: "launch",
+    WidthStep: "step",
+    Gap: "gap",
+    OpenEnd: "open end",
+    Via: "via",
+}
 
 
 def shortened(name: str) -> str:
@@ -34,7 +44,7 @@ def shortened(name: str) -> str:
 
 def caption_of(part: Part) -> str:
     name = part.name or ""
-    lines = [shortened(name)]
+    lines = [shortened(name), _KINDS.get(type(part), "")]
     if isinstance(part, Line):
         medium = part.medium
         if isinstance(medium, Cable) and not name:
@@ -52,8 +62,6 @@ def caption_of(part: Part) -> str:
         lines.append(f"{value_text(part.ratio, '')} : 1")
     elif isinstance(part, Measured):
         lines.append("data")
-    elif isinstance(part, CoupledLine):
-        lines.append("coupled")
     elif part is BALUN:
         lines.append("+ − to modes")
     elif isinstance(part, GivenTwoPort):
@@ -62,6 +70,9 @@ def caption_of(part: Part) -> str:
         lines.append(value_text(equivalent_of(part).drive, "A" if isinstance(part, CurrentSource) else "V"))
     for kind, field, unit in (
         (Line | Nonuniform | CoupledLine, "length", "m"),
+        (Launch, "delay", "s"),
+        (Gap, "spacing", "m"),
+        (Via, "diameter", "m"),
         (Resistor, "resistance", "Ω"),
         (Capacitor, "capacitance", "F"),
         (Inductor, "inductance", "H"),

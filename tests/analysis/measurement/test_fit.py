@@ -139,6 +139,27 @@ def test_two_real_boards_jointly(measurements):
     assert max(abs(x.delay) for one in result.comparisons for x in one.parameters.values()) < 20e-12
 
 
+@pytest.mark.parametrize(("top", "limit"), [(5e9, 0.010), (10e9, 0.015)])
+@pytest.mark.parametrize("on_stackup", [False, True])
+def test_two_real_boards_with_launches(measurements, top, limit, on_stackup):
+    def boards(permittivity, loss_tangent, delay, inductance, capacitance, z0=50, coax=0, trim=0, width=3e-3):
+        dielectric, copper = tl.Dielectric(permittivity, loss_tangent), tl.Conductor(17.12e-9, 0.15e-6)
+        strip = tl.Microstrip(width, 1.55e-3, 50e-6, dielectric, copper)
+        if on_stackup:
+            strip = tl.Stackup([(1.55e-3, dielectric)], 50e-6, conductor=copper).trace(width)
+        launch = tl.Launch(delay, inductance, capacitance, z0, coax)
+        return [launch ** strip.line(length - 2 * trim) ** launch.flipped() for length in (0.1, 0.2)]
+
+    bounds = {"permittivity": (2, 7), "loss_tangent": (0, 0.1), "delay": (0, 1e-10)}
+    bounds |= {"inductance": (0, 2e-9), "capacitance": (0, 1e-12)}
+    bounds |= {"z0": (30, 80), "coax": (0, 1e-12), "trim": (0, 5e-3)} if top > 5e9 else {}
+    bounds |= {"width": (1e-3, 6e-3)} if on_stackup else {}
+    files = [measurements / f"MSL{length}.s2p" for length in (100, 200)]
+    result = tl.fit(boards, files, bounds, (1e6, top), progress=False)
+    assert max(comparison.rms for comparison in result.comparisons) <= limit
+    assert_allclose([result.values["permittivity"], result.values.get("width", 3e-3)], [4.4, 3e-3], rtol=0.03)
+
+
 def test_a_real_cable_from_wide_bounds(measurements):
     def build(z0, length, loss):
         return tl.Cable(z0, 0.84, {5e8: loss}).line(length)

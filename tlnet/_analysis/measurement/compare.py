@@ -199,8 +199,8 @@ def _usual_mistakes(
     signs = np.where(logical_ports(reading.matching.modes), -1, 1)
     if signs.size and (turned := error_of(predicted * np.outer(signs, signs))) < 0.5 * error:
         return [
-            f"a pair's polarity seems to be reversed, without which the rms error is {turned:.2g}. Number the "
-            "two sides' ports alike, or swap + and − of one pair"
+            f"a pair's polarity seems to be reversed, without which the rms error is {turned:.2g}. Number "
+            "the two sides' ports alike, or swap + and − of one pair"
         ]
     shifted = predicted.copy()
     for x in parameters.values():

@@ -1,11 +1,13 @@
 """A circuit's main chain as a row of matrices, over one sweep."""
 
+import functools
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ..._contract import stages_of, state_of
+from ..._engine.algebra import join
 from ..._engine.driven import Outlook, State, between, outlook
 from ..._engine.stages import Chain, stage_matrix
 from ..._media.medium import Line
@@ -36,8 +38,8 @@ class Staging:
         stages = range(self.junctions[part], self.junctions[part + 1])
         if stages[0] in self.lines:
             return [self.lines[stage][2].matrix for stage in stages]
-        (stage,) = stages_of(self._circuit.parts[part], self._sweep)
-        return [stage_matrix(stage, self._sweep.s)]
+        own = [stage_matrix(x, self._sweep.s) for x in stages_of(self._circuit.parts[part], self._sweep)]
+        return [functools.reduce(join, own)]
 
     @cached_property
     def matrices(self) -> list[Chain]:

@@ -9,6 +9,7 @@ import scipy
 from ..._contract import nominal_velocity, scattering, usual_references, walk
 from ..._media.coupled import CoupledLine
 from ..._media.medium import LIGHT_SPEED, Line
+from ..._parts.launch import Launch
 from ..._parts.taper import Nonuniform
 from ..._ports.cascade import Repeated
 from ..._ports.data import Data
@@ -33,6 +34,8 @@ def _travel_time(model: Part) -> float:
             total += float(part.length / (nominal_velocity(part.medium.even) or LIGHT_SPEED / 2))
         elif isinstance(part, Nonuniform):
             total += float(part.length / (LIGHT_SPEED / 2))
+        elif isinstance(part, Launch):
+            total += float(part.delay)
         elif isinstance(part, Repeated):
             total += (float(part.n) - 1) * _travel_time(part.cell)
         elif isinstance(part, GivenTwoPort):
