@@ -25,6 +25,7 @@ from ._media.catalogue import cable as cable, cable_names as cable_names
 from ._media.coplanar import Coplanar as Coplanar
 from ._media.coupled import CoupledLines as CoupledLines
 from ._media.ideal import RLGC as RLGC, Lossless as Lossless
+from ._media.laminates import laminate as laminate, laminate_names as laminate_names
 from ._media.materials import (
     AIR as AIR,
     COPPER as COPPER,

@@ -47,6 +47,12 @@ class Dielectric(Model):
     conductivity: Number = number(NON_NEGATIVE, default=0.0)
     causal: bool = flag(default=True)
     _example = "a Dielectric, such as Dielectric(4.4, loss_tangent=0.02)"
+    _source = ""
+
+    @property
+    def source(self) -> str:
+        """Where the figures of a `laminate` are from; empty for any other."""
+        return self._source
 
     def _check(self) -> None:
         if self._is_debye and np.any(self._debye_terms()[0] <= 0):
