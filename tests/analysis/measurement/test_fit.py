@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -135,6 +136,7 @@ def test_two_real_boards_jointly(measurements):
     result = tl.fit(boards, [measurements / "MSL100.s2p", measurements / "MSL200.s2p"], bounds, (1e6, 5e9))
     assert_allclose(result.values["permittivity"], 4.40, atol=0.06)
     assert max(comparison.rms for comparison in result.comparisons) <= 0.015
+    assert "Launch" in str(result)
     # The reflections' phases slip a turn at some nulls, which is no delay.
     assert max(abs(x.delay) for one in result.comparisons for x in one.parameters.values()) < 20e-12
 
@@ -156,8 +158,33 @@ def test_two_real_boards_with_launches(measurements, top, limit, on_stackup):
     bounds |= {"width": (1e-3, 6e-3)} if on_stackup else {}
     files = [measurements / f"MSL{length}.s2p" for length in (100, 200)]
     result = tl.fit(boards, files, bounds, (1e6, top), progress=False)
-    assert max(comparison.rms for comparison in result.comparisons) <= limit
+    assert max(comparison.rms for comparison in result.comparisons) <= limit and not result.notes
     assert_allclose([result.values["permittivity"], result.values.get("width", 3e-3)], [4.4, 3e-3], rtol=0.03)
+
+
+STRIP = tl.Microstrip(3e-3, 1.55e-3, 35e-6, tl.FR4)
+SMA = tl.Launch(3e-11, 4e-10, 1e-13)
+
+
+@pytest.mark.parametrize("grid", [np.linspace, np.geomspace])
+@pytest.mark.parametrize(
+    ("truth", "is_launch"),
+    [
+        (SMA ** STRIP.line(0.1) ** SMA.flipped(), True),
+        (STRIP.line(0.1), False),
+        (STRIP.line(0.04) ** tl.Shunt(tl.Capacitor(1e-13)) ** STRIP.line(0.06), False),
+        (tl.Microstrip(2.7e-3, 1.55e-3, 35e-6, tl.FR4).line(0.1), False),
+    ],
+)
+def test_the_notes_name_the_launch_when_the_errors_lie_at_the_ends(grid, truth, is_launch):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the model does not fit")
+        result = tl.fit(
+            STRIP.line,
+            noisy(truth.network(grid(1e7, 5e9, 301)), np.random.default_rng(0), 2e-3),
+            {"length": (0.05, 0.2)},
+        )
+    assert any("Launch(delay" in note for note in result.notes) == is_launch
 
 
 def test_a_real_cable_from_wide_bounds(measurements):

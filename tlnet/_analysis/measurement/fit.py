@@ -22,6 +22,7 @@ from ..search.descent import linearised
 from ..search.multistart import population_for, possible_points
 from .compare import Comparison, comparison_of
 from .fit_problem import FitProblem
+from .launches import launch_notes
 from .reading import Reading
 from .uncertainty import covariance
 
@@ -38,7 +39,8 @@ class Fit(Printable, Generic[Built]):
     correlation : ``correlation["a"]["b"]``
     model : what `build` returns for `values`
     comparisons : one for each measurement
-    notes : a poor fit, and parameters that ended on a bound, or that the data cannot tell apart
+    notes : a poor fit, and parameters that ended on a bound, or that the data cannot tell apart;
+        and errors that point at the launches
     """
 
     values: dict[str, float]
@@ -136,7 +138,7 @@ def fit(
         {name: builder.named(row) for name, row in zip(box.names, correlation, strict=True)},
         model,
         comparisons,
-        notes,
+        (*notes, *launch_notes(comparisons)),
     )
 
 
