@@ -4,16 +4,20 @@ A model's underscore members are for the model layers alone, and ruff refuses th
 None of this is public, so it may change with the analyses that use it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._engine.driven import State
+from ._engine.field.family import solver_of
+from ._engine.field.panels import Section
 from ._engine.loaded import Loaded
 from ._engine.stages import Stage
 from ._media.cable import Cable
+from ._media.coupled import CoupledLines, PairMode
 from ._media.medium import Line, Medium
+from ._media.trace import Trace
 from ._parts.sources import Generator
 from ._parts.taper import Nonuniform
 from ._parts.waveforms import Waveform
@@ -24,7 +28,8 @@ from ._ports.part import Part, UsualReference, Wiring
 from ._ports.sweep import Context, Sweep
 from ._ports.two_port import TwoPort
 from ._support.arrays import Array, Numeric, Real, column
-from ._support.checks import Frequencies
+from ._support.checks import Frequencies, brief
+from ._support.errors import TlnetTypeError, TlnetValueError
 
 # Any part
 
@@ -103,6 +108,31 @@ def with_z0(medium: Medium, z0: Real, at: Real | None) -> Medium:
 def catalogue_name(cable: Cable) -> str:
     """Empty for a cable that is not from the catalogue."""
     return cable._catalogue_name
+
+
+class Field(NamedTuple):
+    """The static field of a trace or a pair's mode. `potential` takes points x + jy."""
+
+    section: Section
+    permittivities: tuple[float, ...]
+    is_odd: bool
+    z0: float
+    effective: float
+    potential: Callable[[Array], Array]
+
+
+def field_of(medium: object) -> Field:
+    trace = medium._half[0] if isinstance(medium, PairMode) else medium
+    trace = trace.odd if isinstance(trace, CoupledLines) else trace
+    if not isinstance(trace, Trace):
+        raise TlnetTypeError(f"{brief(medium)} has no solved field. Give a Stackup's trace or pair")
+    if trace.shape:
+        raise TlnetValueError(f"a field is that of one cross-section, not of the shape {trace.shape}")
+    layers, values = trace._section.inputs
+    section, permittivities = layers.section(list(map(float, values)))
+    potential = solver_of(section).potential(permittivities, trace._is_odd)
+    z0, effective = trace._static()
+    return Field(section, permittivities, trace._is_odd, z0, effective, potential)
 
 
 # Sources and waveforms

@@ -167,3 +167,26 @@ def test_a_bad_name_leaves_no_figure_open(draw):
     with pytest.raises(tl.TlnetError, match="S33"):
         draw(["S11", "S33"])
     assert not plt.get_fignums()
+
+
+def test_a_cross_section_shows_metal_to_scale_and_true_equipotentials():
+    wide = tl.Stackup([(1e-3, tl.FR4)], 1e-4, [(1e-3, tl.FR4)], etch=5e-5).trace(8e-3)
+    ax = tl.plot.cross_section(wide)
+    assert any(
+        np.allclose(patch.get_xy()[:4, 0], [-4e-3, 4e-3, 3.95e-3, -3.95e-3])
+        for patch in ax.patches
+        if hasattr(patch, "get_xy") and np.ndim(patch.get_xy()) == 2
+    )
+    # Under a wide strip the potential rises evenly from the plane.
+    contours = next(x for x in ax.collections if hasattr(x, "levels"))
+    points = np.concatenate(contours.allsegs[list(np.round(contours.levels, 3)).index(0.3)])
+    assert np.allclose(points[(abs(points[:, 0]) < 1e-3) & (points[:, 1] < 1e-3), 1], 0.3e-3, rtol=0.01)
+    pair = tl.Stackup([(2e-4, tl.FR4)], 35e-6, mask=(2e-5, tl.PTFE)).pair(2e-4, 2e-4, ground_gap=3e-4)
+    assert "odd" in tl.plot.cross_section(pair).get_title()
+    assert "even" in tl.plot.cross_section(pair.common).get_title()
+    for subject, message in (
+        (tl.Lossless(), "no solved field"),
+        (wide.stackup.trace([1e-3, 2e-3]), "one cross-section"),
+    ):
+        with pytest.raises(tl.TlnetError, match=message):
+            tl.plot.cross_section(subject)

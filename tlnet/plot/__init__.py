@@ -4,6 +4,7 @@ The two animations return a `matplotlib.animation.FuncAnimation` instead, with t
 matplotlib is imported when the first picture is drawn.
 """
 
+from ._cross_section import cross_section
 from ._frequency import comparison, envelope, group_delay, phase, residuals, s_parameters, vswr
 from ._schematic import schematic
 from ._smith import impedance_path, smith
@@ -15,6 +16,7 @@ __all__ = [
     "animate_wave",
     "bounce",
     "comparison",
+    "cross_section",
     "envelope",
     "eye",
     "group_delay",

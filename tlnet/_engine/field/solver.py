@@ -7,7 +7,7 @@ keeps Gauss's law exact, and converges much faster at corners than the field at 
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy
@@ -135,8 +135,12 @@ class Solver:
         rows = [[mode.in_air, *mode.solve(permittivities)[1]] for mode in self.modes]
         return np.column_stack([self._squares, self._halves * np.array(rows)])
 
-    def potential(self, permittivities: Sequence[float], mode: int, points: Array) -> Array:
-        """With 1 V on the right conductor."""
-        equations = self.modes[mode]
-        right, left = (half[0] for half in _mirrored(equations.panels, points, slice(None)))
-        return np.asarray((right + (-1) ** mode * left) @ equations.solve(permittivities)[0])
+    def potential(self, permittivities: Sequence[float], mode: int) -> Callable[[Array], Array]:
+        """As a function of points, with 1 V on the right conductor."""
+        panels, (charges, _) = self.modes[mode].panels, self.modes[mode].solve(permittivities)
+
+        def at(points: Array) -> Array:
+            right, left = (half[0] for half in _mirrored(panels, points, slice(None)))
+            return np.asarray((right + (-1) ** mode * left) @ charges)
+
+        return at

@@ -1,0 +1,91 @@
+"""A trace or a pair in its stack-up, with its field."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._contract import field_of
+from .._engine.field.panels import Section, mask_outline
+from .._media.coupled import CoupledLines
+from .._media.medium import Medium
+from .._support.text import engineering
+from ._axes import ink, label_axis, new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COPPER, _MASK, _LAYERS = "#c8772e", "#2e9e5b", ("#d9c98a", "#b9c9a0")
+_GRID = 241, 161
+
+
+def _view(section: Section) -> tuple[float, float, float]:
+    """How far to the side, and from where to where in height. A far plane is left out."""
+    base, reach = sum(section.below), section.edges[-1]
+    margin = min(3 * base, 3 * reach + section.thickness) + section.mask
+    cover = sum(section.above)
+    top = base + section.thickness + (cover if 0 < cover < 3 * margin else 1.2 * margin)
+    return reach + margin, max(base - 1.2 * margin, 0), top
+
+
+def _draw_layers(ax: Axes, section: Section, permittivities: tuple[float, ...], side: float) -> None:
+    base, top = sum(section.below), sum(section.below) + section.thickness
+    under, over = base - np.cumsum([0, *section.below]), [base, *(top + np.cumsum(section.above))]
+    spans = [*zip(under[1:], under, strict=False), *itertools.pairwise(over)]
+    lowest, highest = ax.get_ylim()
+    for number, ((low, high), value) in enumerate(zip(spans, permittivities[1:], strict=False)):
+        if value > 1:
+            ax.axhspan(low, high, color=_LAYERS[number % 2], alpha=0.45, lw=0)
+        if high > lowest and low < highest:
+            middle = (max(low, lowest) + min(high, highest)) / 2
+            ax.annotate(f"εr {value:.3g}", (side, middle), (4, 0), textcoords="offset points", va="center")
+    if section.mask:
+        outline = np.array(mask_outline(section, 2 * side))
+        both = np.append(-outline[::-1].conj(), outline)
+        ax.fill_between(both.real, base, both.imag, color=_MASK, alpha=0.4, lw=0)
+    for plane in (0, *over[1:][-1:]):
+        ax.axhline(plane, color=_COPPER, lw=5)
+
+
+def _draw_metal(ax: Axes, section: Section, side: float) -> None:
+    base, etch = sum(section.below), section.etch
+    edges = [*([] if section.spacing else [-section.width / 2]), *section.edges, 2 * side]
+    for left, right in zip(edges[::2], edges[1::2], strict=False):
+        x, y = (
+            np.array([left, right, right - etch, left + etch]),
+            base + section.thickness * np.array([0, 0, 1, 1]),
+        )
+        ax.fill(x, y, -x, y, color=_COPPER, lw=1.5, zorder=3)
+
+
+def cross_section(medium: Medium | CoupledLines, *, ax: Axes | None = None) -> Axes:
+    """A `Stackup`'s trace or pair to scale, with its electric field, and an equipotential at every tenth.
+
+    A pair shows its odd mode; for the other pass ``pair.even``.
+    """
+    field = field_of(medium)
+    section, (side, low, high) = field.section, _view(field.section)
+    x, y = np.linspace(-side, side, _GRID[0]), np.linspace(low, high, _GRID[1])
+    potential = np.array([field.potential(x + 1j * level) for level in y])
+    ax = new_axes(ax, (7.5, np.clip(1.2 + 3.2 * (high - low) / side, 2.4, 7)))
+    ax.set(xlim=(-side, side), ylim=(low, high), aspect="equal")
+    _draw_layers(ax, section, field.permittivities, side)
+    levels = np.delete(np.linspace(-0.9, 0.9, 19), 9)
+    ax.contour(x, y, potential, levels, colors=[ink(0.45)], linewidths=0.6, linestyles="solid")
+    up, across = np.gradient(-potential, y, x)
+    strength = np.hypot(up, across)
+    # Inside the metal only rounding is left.
+    across = np.ma.masked_where(strength < 0.004 * np.quantile(strength, 0.98), across)
+    widths = 0.25 + 1.3 * np.sqrt(np.minimum(strength / np.quantile(strength, 0.98), 1))
+    ax.streamplot(x, y, across, up, density=(1.4, 0.9), color="C0", linewidth=widths, arrowsize=0.7)
+    _draw_metal(ax, section, side)
+    ax.set(xlim=(-side, side), ylim=(low, high))
+    label_axis(ax.xaxis, "", "m")
+    label_axis(ax.yaxis, "", "m")
+    mode = (" even mode", " odd mode")[field.is_odd] if section.spacing else ""
+    ax.set_title(
+        f"Static{mode}: Z0 {engineering(field.z0, 'Ω')}, εeff {field.effective:.3f}", fontsize="medium"
+    )
+    return ax
