@@ -3,7 +3,7 @@
 import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from skrf.network import Network
@@ -23,11 +23,9 @@ from .._support.files import as_path
 from .._support.text import engineering, span, table
 from .._touchstone.reader import read_touchstone
 from .._touchstone.writer import write_touchstone
+from .outcome import Outcome, save_picture
 from .pairs import Pairing
 from .values import Default, model_or_file
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 PLOTS: dict[str, Callable[..., Any]] = {
     "db": pictures.s_parameters,
@@ -36,15 +34,6 @@ PLOTS: dict[str, Callable[..., Any]] = {
     "delay": pictures.group_delay,
     "smith": pictures.smith,
 }
-
-
-class Outcome(NamedTuple):
-    text: str
-    data: dict[str, Any]
-    failed: bool = False
-
-    def with_pairs(self, pairing: Pairing) -> "Outcome":
-        return Outcome(f"{pairing}{self.text}", self.data | {"pairs": pairing.taken}, self.failed)
 
 
 def _reader(options: Namespace) -> Callable[[str], Network]:
@@ -61,14 +50,6 @@ def _public(result: Any) -> dict[str, Any]:
         for field in dataclasses.fields(result)
         if field.name[0] != "_"
     }
-
-
-def _save_picture(path: str, draw: Callable[["Axes"], Any], size: tuple[float, float] = (7, 4.2)) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=size, layout="constrained")
-    draw(figure.subplots())
-    figure.savefig(path, dpi=150, format=as_path(path).suffix[1:].lower() or "png")
 
 
 def _write(options: Namespace, network: Network) -> Outcome:
@@ -150,7 +131,7 @@ def plot(options: Namespace) -> Outcome:
             pairing.taken[options.file] = recast.pairs
     output = options.output or f"{as_path(options.file).stem}.png"
     size = (5.6, 5.6) if options.kind == "smith" else (7, 4.2)
-    _save_picture(output, lambda ax: PLOTS[options.kind](network, parameters=options.parameters, ax=ax), size)
+    save_picture(output, lambda ax: PLOTS[options.kind](network, parameters=options.parameters, ax=ax), size)
     return Outcome(f"Wrote {output}", {"output": output}).with_pairs(pairing)
 
 
@@ -175,7 +156,7 @@ def tdr(options: Namespace) -> Outcome:
     ]
     listing = table(rows) if found else f"No discontinuity reflects more than {options.threshold:g}."
     if options.output:
-        _save_picture(options.output, lambda ax: pictures.tdr(result, speed, ax=ax))
+        save_picture(options.output, lambda ax: pictures.tdr(result, speed, ax=ax))
     data = _public(result) | {
         "reflection": result.reflection,
         "impedance": result.impedance if result.mode == "lowpass" else None,

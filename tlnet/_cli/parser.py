@@ -6,7 +6,9 @@ from typing import NoReturn
 
 from .._support.errors import TlnetValueError
 from . import commands
-from .values import Default, PortPairs, quantity
+from .line import line
+from .outcome import Outcome
+from .values import Default, PortPairs, layer, quantity, thickness
 
 _HERTZ, _OHMS = quantity("Hz", "2.4GHz"), quantity("Ω", "75")
 _SECONDS, _METRES = quantity("s", "100ps"), quantity("m", "10mm")
@@ -44,21 +46,49 @@ def _add_pairs(parser: argparse.ArgumentParser, differential: bool = True) -> No
     )
 
 
+def _add_line(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("cable", nargs="?", metavar="CABLE", help="a cable's name, such as RG-58")
+    parser.add_argument("--at", nargs="+", type=_HERTZ, default=[1e9], metavar="F", help="by default 1GHz")
+    parser.add_argument("--length", type=_METRES, help="also give the delay and the loss of so much")
+    board = parser.add_argument_group(
+        "a stack-up; a LAYER is like 0.2mm:FR4, 0.5mm:RO4350B or 0.2mm:4.4:0.02"
+    )
+    for side in ("below", "above"):
+        summary = f"from the trace to the plane {side} it"
+        board.add_argument(f"--{side}", nargs="+", action="extend", type=layer, metavar="LAYER", help=summary)
+    board.add_argument("--mask", type=layer, metavar="LAYER")
+    board.add_argument("--thickness", type=thickness, help="of the copper (default 35um, or 1oz)")
+    board.add_argument("--etch", type=_METRES, help="how much narrower the top is on each side")
+    board.add_argument("--roughness", type=_METRES, help="of the copper, rms")
+    trace = parser.add_argument_group("a trace or a pair on it")
+    trace.add_argument("--width", type=_METRES)
+    trace.add_argument("--spacing", type=_METRES, help="of a pair, from edge to edge")
+    trace.add_argument("--z0", type=_OHMS, help="find the dimension that is left out, at the first frequency")
+    trace.add_argument("--pair", action="store_true", help="a pair, whose spacing --z0 is to find")
+    trace.add_argument("--ground-gap", type=_METRES, help="to ground on both sides")
+    trace.add_argument("-o", "--output", metavar="FILE", help="draw the cross-section and its field")
+
+
 def build_parser(version: str) -> argparse.ArgumentParser:
     description = (
-        "Inspect, convert and compare Touchstone files. Exit status: 0 done, 1 out of tolerance, 2 bad input."
+        "Inspect, convert and compare Touchstone files, and work out lines. "
+        "Exit status: 0 done, 1 out of tolerance, 2 bad input."
     )
     parser = _Parser(prog="tlnet", description=description, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"tlnet {version}")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(run: Callable[[argparse.Namespace], commands.Outcome], summary: str) -> argparse.ArgumentParser:
+    def add(
+        run: Callable[[argparse.Namespace], Outcome], summary: str, reads: bool = True
+    ) -> argparse.ArgumentParser:
         sub = subcommands.add_parser(run.__name__, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(run=run)
         sub.add_argument(
             "--json", action="store_true", default=argparse.SUPPRESS, help="print the result as JSON"
         )
+        if not reads:
+            return sub
         stated = sub.add_argument_group("for an input file that does not say")
         stated.add_argument("--input-unit", metavar="UNIT", help="Hz, kHz, MHz or GHz")
         stated.add_argument("--input-format", metavar="FORMAT", help="RI, MA or DB")
@@ -132,4 +162,8 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     sub.add_argument("--report", metavar="FILE", help="write an HTML report")
     _add_band(sub)
     _add_pairs(sub)
+
+    _add_line(
+        add(line, "give a line's impedance, delay and loss, or the width for an impedance", reads=False)
+    )
     return parser

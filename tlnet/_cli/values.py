@@ -10,9 +10,11 @@ from pathlib import Path
 
 from skrf.network import Network
 
+from .._media.laminates import laminate
+from .._media.materials import AIR, FR4, PTFE, Dielectric
 from .._ports.part import Part
 from .._support.checks import brief
-from .._support.errors import TlnetTypeError, TlnetValueError
+from .._support.errors import TlnetError, TlnetTypeError, TlnetValueError
 from .._support.text import PREFIXES
 
 _EXPONENTS = {prefix: exponent for exponent, prefix in PREFIXES.items()} | {"u": -6, "μ": -6, "c": -2, "K": 3}
@@ -41,6 +43,33 @@ def quantity(unit: str, example: str) -> Callable[[str], float]:
         return float(Decimal(match[1]) * scale)
 
     return parse
+
+
+def thickness(text: str) -> float:
+    """Of copper, which may be given by its weight."""
+    if (match := _QUANTITY.fullmatch(text)) and match[2].lower() == "oz":
+        return float(match[1]) * 35e-6
+    return quantity("m", "35um or 1oz")(text)
+
+
+def layer(text: str) -> tuple[float, Dielectric]:
+    """HEIGHT:MATERIAL, where that is a name, or a permittivity and perhaps a loss tangent."""
+    height, _, material = text.partition(":")
+    example = f"{text!r} is no layer. Write it like 0.2mm:FR4, 0.5mm:RO4350B or 0.2mm:4.4:0.02"
+    if not material:
+        raise argparse.ArgumentTypeError(example)
+    try:
+        figures = [float(figure) for figure in material.split(":")]
+    except ValueError:
+        figures = []
+    try:
+        if len(figures) > 2 or (not figures and ":" in material):
+            raise argparse.ArgumentTypeError(example)
+        plain = {"air": AIR, "fr4": FR4, "ptfe": PTFE}.get(material.lower().replace("-", ""))
+        dielectric = Dielectric(figures[0], sum(figures[1:])) if figures else plain or laminate(material)
+    except TlnetError as cause:
+        raise argparse.ArgumentTypeError(str(cause)) from None
+    return quantity("m", "0.2mm")(height), dielectric
 
 
 class PortPairs(argparse.Action):
