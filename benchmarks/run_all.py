@@ -8,6 +8,7 @@ for name in (
     "ladder",
     "network",
     "microstrip",
+    "stackup",
     "fields",
     "transient",
     "touchstone",

@@ -15,13 +15,14 @@ files = sys.argv[1:] or [samples / "board_100mm.s2p", samples / "board_200mm.s2p
 lengths, band = (0.1, 0.2), (1e6, 5e9)
 
 
-def boards(permittivity, loss_tangent, delay, z0):
-    strip = tl.Microstrip(3e-3, 1.55e-3, 50e-6, tl.Dielectric(permittivity, loss_tangent))
-    connector = tl.Lossless(z0).line(delay=delay, name="SMA")
-    return [connector ** strip.line(length) ** connector for length in lengths]
+def boards(permittivity, loss_tangent, delay, inductance, capacitance):
+    strip = tl.Stackup([(1.55e-3, tl.Dielectric(permittivity, loss_tangent))], 50e-6).trace(3e-3)
+    launch = tl.Launch(delay, inductance, capacitance, name="SMA")
+    return [launch ** strip.line(length) ** launch.flipped() for length in lengths]
 
 
-bounds = {"permittivity": (2, 7), "loss_tangent": (0, 0.1), "delay": (0, 100e-12), "z0": (30, 80)}
+bounds = {"permittivity": (2, 7), "loss_tangent": (0, 0.1)}
+bounds |= {"delay": (0, 100e-12), "inductance": (0, 2e-9), "capacitance": (0, 1e-12)}
 result = tl.fit(boards, files, bounds, band)
 print(result)
 result.report(output.path("boards.html"))
@@ -30,6 +31,6 @@ print(f"Saved {output.path('boards.html')}")
 print("\nThe strip alone, from the difference in length:")
 print(tl.extract_line(files, lengths, band))
 
-connector, strip, _ = result.model[0].parts
-print("\nThe short board without its connectors, against the fitted strip:")
-print(tl.compare(strip, tl.deembed(files[0], connector, connector), band))
+near, strip, far = result.model[0].parts
+print("\nThe short board without its launches, against the fitted strip:")
+print(tl.compare(strip, tl.deembed(files[0], near, far), band))

@@ -60,6 +60,7 @@ def test_the_board_example_takes_real_files(scratch, monkeypatch, measurements):
         "result"
     ]
     assert_allclose(result.values["permittivity"], 4.40, atol=0.06)
+    assert result.rms < 0.01
 
 
 def test_the_chain_example_takes_a_real_cable(scratch, monkeypatch, measurements):

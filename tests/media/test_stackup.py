@@ -167,6 +167,16 @@ def test_dispersion_with_ground_beside(width, gap):
     assert_allclose(found[1] / found[0], expected[1] / expected[0], atol=0.006)
 
 
+def test_a_pair_that_qucs_simulated(more_files):
+    def error(thickness, is_physical):
+        below = [(1.51 * MM, tl.Dielectric(4.413, 0.0182, causal=is_physical))]
+        pair = tl.Stackup(below, thickness, dispersion=is_physical).pair(1.76 * MM, 1 * MM)
+        return tl.compare(pair.line(0.06), more_files / "diff_2xthru.s4p", (0, 5e9)).rms
+
+    # Most of the difference is what the file's model leaves out; docs/boards.md says what.
+    assert error(50e-6, True) < 0.04 and error(0, False) < 0.011
+
+
 def test_a_plain_trace_is_the_closed_form_microstrip():
     f, strip = np.linspace(0, 1e10, 101), tl.Microstrip(3 * MM, 1.55 * MM, 35e-6, tl.FR4)
     trace = tl.Stackup([(1.55 * MM, tl.FR4)], 35e-6).trace(3 * MM)
