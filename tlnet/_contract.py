@@ -12,6 +12,7 @@ import numpy as np
 from ._engine.driven import State
 from ._engine.field.family import solver_of
 from ._engine.field.panels import Section
+from ._engine.inversion.problem import Train
 from ._engine.loaded import Loaded
 from ._engine.stages import Stage
 from ._media.cable import Cable
@@ -155,14 +156,20 @@ def jump_of(source: Generator, value: Numeric) -> State:
 
 
 class Timing(NamedTuple):
-    """The time before which a waveform is zero, and that of its fastest edge, which sets the bandwidth."""
+    """The time before which a waveform is zero, how long its fastest edge takes, and when that comes."""
 
     start: float
     edge: float
+    steepest: float
 
 
 def timing_of(waveform: Waveform) -> Timing:
-    return Timing(waveform._start, waveform._edge_time)
+    return Timing(waveform._start, waveform._edge_time, waveform._steepest)
+
+
+def trains_of(waveform: Waveform, end: float) -> list[Train]:
+    """The waveform up to `end`, as copies of a few shapes."""
+    return waveform._trains(end) if waveform._start < end else []
 
 
 def values_of(waveform: Waveform, t: Array) -> Numeric:

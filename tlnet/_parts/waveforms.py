@@ -8,6 +8,8 @@ from typing import Any, TypeAlias, overload
 
 import numpy as np
 
+from .._engine.inversion.base import faded
+from .._engine.inversion.problem import Train
 from .._ports.model import Model, model
 from .._ports.parameters import Accepts, Number, NumberOrNone, checked, number, single
 from .._support.arrays import (
@@ -30,6 +32,8 @@ from .._support.text import span
 
 Pattern: TypeAlias = Accepts[str | Sequence[int] | Array, str]
 Points: TypeAlias = Accepts[Sequence[float] | Array, RealArray]
+
+_MOST_EDGES = 2**25
 
 
 class Waveform(Model, ABC):
@@ -58,6 +62,15 @@ class Waveform(Model, ABC):
     def _edge_time(self) -> float:
         """Its amplitude over its steepest slope or change of slope, which sets the bandwidth needed."""
 
+    @property
+    def _steepest(self) -> float:
+        """A time near its fastest edge."""
+        return self._start
+
+    @abstractmethod
+    def _trains(self, end: float) -> list[Train]:
+        """Itself up to `end`, which is after its start."""
+
 
 class Delayed(Waveform):
     delay: Number
@@ -74,6 +87,21 @@ class Edged(Delayed):
     def _edge_time(self) -> float:
         return float(np.min(self.rise_time))
 
+    def _edges(self, times: Array, sizes: Array, amplitude: Numeric, end: float) -> list[Train]:
+        """Edges at these times after the delay."""
+        lag, span = self.delay - self._start, end - self._start
+        is_taken = (sizes != 0) & (times < span)
+        if not is_taken.any():
+            return []
+        times, sizes = times[is_taken], sizes[is_taken]
+        span -= times[0]
+
+        def shape(s: Array) -> Numeric:
+            return column(amplitude) * _edge(s, lag, self.rise_time, span)
+
+        level = amplitude * sizes.sum() * _reached(lag, self.rise_time, span)
+        return [Train(self._start + times, sizes, shape, level, amplitude, self._edge_time)]
+
 
 def _remark_on_period(period: Real | None) -> None:
     if period is not None and np.max(period) >= 1e3:
@@ -82,6 +110,25 @@ def _remark_on_period(period: Real | None) -> None:
 
 def _ramp(t: Numeric, duration: Numeric) -> Numeric:
     return np.clip(t / column(duration), 0, 1)
+
+
+def _edge(s: Array, start: Numeric, length: Numeric, span: float) -> Numeric:
+    """The transform of a straight unit edge that is stopped at `span`."""
+    kept = column(np.clip(span - start, 0, length))
+    transform = np.expm1(-s * kept) / (s * s * column(-length))
+    return transform * np.exp(-s * column(np.minimum(start, span))) if np.any(start) else transform
+
+
+def _reached(start: Numeric, length: Numeric, span: float) -> Numeric:
+    return np.clip((span - start) / length, 0, 1)
+
+
+def _require_few(edges: float, period: Real) -> None:
+    if edges > _MOST_EDGES:
+        raise TlnetValueError(
+            f"a period of {span(period, 's')} gives {edges:.2g} edges within t, and the limit is "
+            f"{_MOST_EDGES}. Shorten t"
+        )
 
 
 @model
@@ -100,6 +147,9 @@ class Step(Edged):
 
     def _values(self, t: Array) -> Numeric:
         return column(self.amplitude) * _ramp(t - column(self.delay), self.rise_time)
+
+    def _trains(self, end: float) -> list[Train]:
+        return self._edges(np.zeros(1), np.ones(1), self.amplitude, end)
 
 
 @model
@@ -140,6 +190,23 @@ class Pulse(Edged):
     def _edge_time(self) -> float:
         return float(np.min(np.minimum(self.rise_time, self._fall)))
 
+    def _trains(self, end: float) -> list[Train]:
+        lag, span = self.delay - self._start, end - self._start
+        edges = (lag, self.rise_time, span), (lag + self.rise_time + self.duration, self._fall, span)
+
+        def train(period: float, amplitude: Numeric) -> Train:
+            def shape(s: Array) -> Numeric:
+                return column(amplitude) * (_edge(s, *edges[0]) - _edge(s, *edges[1]))
+
+            _require_few(2 * span / period, period)
+            times = self._start + np.arange(0, span, min(period, span))
+            level = amplitude * times.size * (_reached(*edges[0]) - _reached(*edges[1]))
+            return Train(times, np.ones(times.size), shape, level, self.amplitude, self._edge_time)
+
+        if self.period is None:
+            return [train(np.inf, self.amplitude)]
+        return [train(period, self.amplitude * (self.period == period)) for period in np.unique(self.period)]
+
 
 @model
 class Sine(Delayed):
@@ -160,6 +227,18 @@ class Sine(Delayed):
     @property
     def _edge_time(self) -> float:
         return float(1 / (2 * np.pi * np.max(self.frequency)))
+
+    def _trains(self, end: float) -> list[Train]:
+        lag, span = column(np.minimum(self.delay, end) - self._start), end - self._start
+        turning, span = 2j * np.pi * column(self.frequency), max(span, self._edge_time)
+
+        def shape(s: Array) -> Numeric:
+            # It fades out after the span. The offset keeps s off the pole that the fading takes away.
+            first, second = (1 / p - faded(p, span) for p in (s - turning + 1e-7 / span, s + turning))
+            return column(self.amplitude) * np.exp(-s * lag) * (first - second) / 2j
+
+        start, tone = np.array([self._start]), float(np.max(self.frequency))
+        return [Train(start, np.ones(1), shape, 0.0, self.amplitude, self._edge_time, tone)]
 
 
 def _bit_string(pattern: Any, label: str) -> str:
@@ -202,6 +281,14 @@ class Bits(Edged):
         edge = _ramp(elapsed - index * self.period, self.rise_time)
         return column(self.amplitude) * (levels[index] + np.diff(levels)[index] * edge)
 
+    @property
+    def _steepest(self) -> float:
+        return self._start + self.period * max(self.pattern.find("1"), 0)
+
+    def _trains(self, end: float) -> list[Train]:
+        steps = np.diff(np.frombuffer(self.pattern.encode(), np.uint8) - 48.0, prepend=0)
+        return self._edges(np.arange(steps.size) * self.period, steps, self.amplitude, end)
+
 
 @model
 class Samples(Waveform):
@@ -242,6 +329,22 @@ class Samples(Waveform):
         slopes = np.diff(values) / np.diff(time)
         steepest = max(abs(slopes).max(), abs(np.diff(slopes)).max() / 2)
         return float(abs(values).max() / steepest) if steepest else np.inf
+
+    @property
+    def _steepest(self) -> float:
+        time, values = self._corners
+        return float(time[abs(np.diff(values) / np.diff(time)).argmax()])
+
+    def _trains(self, end: float) -> list[Train]:
+        """A ramp from each corner on."""
+        time = np.append(self._corners[0][self._corners[0] < end], end)
+        values, edge = self._values(time), self._edge_time
+        bends = np.diff(np.diff(values) / np.diff(time), prepend=0, append=0)
+        if not bends.any():
+            return []
+        swing = abs(self.values).max()
+        sizes = bends[bends != 0] * (edge / swing)
+        return [Train(time[bends != 0], sizes, lambda s: swing / (edge * s * s), values[-1], swing, edge)]
 
     def _text(self, exact: bool) -> str:
         return f"Samples(<{len(self.time)} points, {span(self.time, 's')}>)"

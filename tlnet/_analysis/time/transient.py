@@ -45,19 +45,19 @@ class Transient(Result, Generic[Reals]):
 
     @property
     def input_voltage(self) -> Reals:
-        return self._shaped(self._simulation.voltages[..., 0])
+        return self._shaped(self._simulation.at_end(1, of_current=False))
 
     @property
     def load_voltage(self) -> Reals:
-        return self._shaped(self._simulation.voltages[..., 1])
+        return self._shaped(self._simulation.at_end(-1, of_current=False))
 
     @property
     def input_current(self) -> Reals:
-        return self._shaped(self._simulation.currents[..., 0])
+        return self._shaped(self._simulation.at_end(1, of_current=True))
 
     @property
     def load_current(self) -> Reals:
-        return self._shaped(self._simulation.currents[..., 1])
+        return self._shaped(self._simulation.at_end(-1, of_current=True))
 
     def voltage(self, z: RealLike | str, side: str = "load", *, port: int | None = None) -> Reals:
         """At positions, at a named node, or across a named part or one `port` of it."""
@@ -83,9 +83,8 @@ class Transient(Result, Generic[Reals]):
     def __str__(self) -> str:
         rows = [["", "lowest", "highest", "last"]]
         last = int(np.argmax(self._t))
-        for label, values in zip(
-            ("input", "load"), np.moveaxis(self._simulation.voltages, -1, 0), strict=True
-        ):
+        for label, junction in (("input", 1), ("load", -1)):
+            values = self._simulation.at_end(junction, of_current=False)[..., 0]
             tidy = np.round(values / (abs(values).max() or 1), 3) * abs(values).max() + 0.0
             rows.append([label, *(span(x, "V", 3) for x in (tidy.min(), tidy.max(), tidy[..., last]))])
         return f"Transient over {span(self._t, 's')}\n{table(rows)}"
@@ -103,9 +102,8 @@ def transient(circuit: OnePort, t: RealLike) -> Transient: ...
 def transient(circuit: OnePort, t: RealLike) -> Transient:
     """The response of ``source ** parts ** load`` at the times t, starting from rest.
 
-    The sources' values are waveforms. The bandwidth is chosen from their edges, so the error stays below
-    1e-3 of the amplitude however coarse t is. That takes 600 frequencies for each rise time in the span,
-    of which there may be 2²⁴; more if a circuit with parts known on the jω axis only is slow to settle.
+    The sources' values are waveforms. The error stays below 1e-3 of the amplitude however coarse t is.
+    High frequencies are followed only while they last, so a long span or a long pattern costs little.
 
     Examples
     --------

@@ -1,0 +1,104 @@
+"""Say where a transient rests on more than its data or its models know."""
+
+import numpy as np
+import scipy
+
+from ..._contract import timing_of, values_of
+from ..._engine.resampling.response import Response
+from ..._engine.resampling.step_doubt import TRUSTED_ECHO, TRUSTED_LEVEL, Shape, echo_weights, level_doubt
+from ..._parts.waveforms import Waveform
+from ..._ports.sweep import Context, Sweep
+from ..._support.arrays import Array, Numeric
+from ..._support.errors import warn
+from ..._support.text import engineering, span
+from ..steady.circuit import Circuit
+from ..steady.fields import Fields
+
+# The share of the edges' energy outside a model's band that earns a warning.
+_STRAY_ENERGY = 0.15
+# In edge times: how long a waveform is looked at, and how finely.
+_LONGEST, _STEP = 1000, 1 / 24
+
+
+def _edge_spectrum(waveform: Waveform, duration: float) -> tuple[Array, Array]:
+    """Frequencies and the energy of the waveform's slope there, around its steepest edge."""
+    start, edge, steepest = timing_of(waveform)
+    duration = max(duration, 3 * edge)
+    length = min(duration, _LONGEST * edge)
+    first = min(max(start, steepest - length / 2), start + duration - length)
+    elapsed = np.arange(-2, 1.3 * length / (_STEP * edge)) * (_STEP * edge)
+    fade = np.cos(np.pi / 2 * np.clip((elapsed[1:] / length - 1) / 0.3, 0, 1)) ** 2
+    slopes = np.diff(values_of(waveform, first + elapsed)) * fade * np.exp(-2 * elapsed[1:] / length)
+    count = scipy.fft.next_fast_len(4 * elapsed.size, real=True)
+    f = scipy.fft.rfftfreq(count, _STEP * edge)
+    return f, (abs(scipy.fft.rfft(slopes, count)) ** 2).reshape(-1, f.size).sum(axis=0)
+
+
+def remark_on_bands(
+    circuit: Circuit, waveforms: dict[int, Waveform], context: Context, duration: float
+) -> None:
+    limit, reason = context.limit
+    bands = [(f"the band of {label}", band) for band, label in context.bands.items()]
+    if reason:
+        bands.append((f"the range below {reason}", (0.0, limit)))
+    spectra = [
+        _edge_spectrum(x, duration) for x in waveforms.values() if bands and np.isfinite(timing_of(x).edge)
+    ]
+    total = sum(energy.sum() * f[1] for f, energy in spectra)
+    if not total:
+        return
+    for label, (low, high) in bands:
+        stray = sum(energy[(f < low) & (f > 0) | (f > high)].sum() * f[1] for f, energy in spectra) / total
+        if stray > _STRAY_ENERGY:
+            warn(
+                f"{stray:.0%} of the energy in the waveform's edges lies outside {label}, "
+                f"{span([low, high])}, where the response is a guess. Use wider data, or a waveform within it"
+            )
+            return
+    peak = max(energy.max() for _, energy in spectra)
+
+    def edges(at: Array) -> Numeric:
+        return np.sqrt(np.max([np.interp(at, f, energy, right=0) for f, energy in spectra], axis=0) / peak)
+
+    for samples, label in context.sampled.items():
+        gains = _gains(circuit, dict.fromkeys(waveforms, 1.0), samples.axis.f, 1e-4 / duration)
+        _remark_on_data(label, samples.response, lambda at, gains=gains: edges(at) * gains(at), duration)  # type: ignore[misc]
+
+
+def _gains(circuit: Circuit, drives: dict[int, float], points: Array, lowest: float) -> Shape:
+    """How much the mismatch around the data magnifies its errors."""
+    points = points[:: 1 + points.size // 400]
+    points = np.append(points[:1], (points[1:] + points[:-1]) / 2).clip(lowest)
+    plain, nudged = (
+        np.stack([fields.at_junction(index).voltage for index in (1, -1)], axis=-1)
+        for nudge in (0, 1e-6)
+        for fields in [
+            Fields(circuit, Sweep(points, Context(extend=True, tolerance=1e-4, nudge=nudge)), drives)
+        ]
+    )
+    # Between matched ends, a drive of 1 V gives half a volt and a gain of 1.
+    gains = abs(nudged - plain).reshape(-1, points.size, 2).max(axis=(0, 2)) / 1e-6
+    gains = np.maximum(gains / max(float(np.median(abs(plain).max(axis=-1))), 0.5), 1)
+    return lambda at: np.interp(at, points, gains)
+
+
+def _remark_on_data(label: str, response: Response, shape: Shape, end: float) -> None:
+    axis = response.axis
+    if not axis.steps.size:
+        return
+    step = engineering(axis.steps.max() / 4, "Hz", 2)
+    if response.wrapped @ echo_weights(axis, shape) > TRUSTED_ECHO:
+        warn(
+            f"{label} is too coarse: an echo seems to lie near or beyond its alias-free range, and may "
+            f"come at the wrong time. Measure in steps of {step} or less"
+        )
+    elif (doubt := max(level_doubt(trace, shape, end)[-1] for trace in response.traces)) > TRUSTED_LEVEL:
+        is_high = axis.f[0] > 1.5 * axis.steps.max()
+        cause = f"starts at {engineering(axis.f[0], 'Hz', 3)}, too high" if is_high else "is too coarse"
+        remedy = (
+            f"from {engineering(0.2 / end, 'Hz', 2)} or lower" if is_high else f"in steps of {step} or less"
+        )
+        warn(
+            f"{label} {cause} to fix levels over {engineering(end, 's', 3)}, which may be off by "
+            f"{min(doubt, 2):.0%} of the drive. Measure {remedy}"
+        )
