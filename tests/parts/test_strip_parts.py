@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from gap_solver import series_capacitance
 from numpy.testing import assert_allclose
 
 import tlnet as tl
@@ -64,9 +65,29 @@ def test_open_end(strip, u, permittivity, extension):
 def test_gap(strip, width, permittivity, series, shunt):
     medium = strip(width, 1, permittivity)
     capacitances = tl.Gap(medium, 0.5 * MM).y(LOW).imag / OMEGA * 1e15
-    assert 0.79 < -capacitances[0, 1] / series < 0.95
+    assert_allclose(-capacitances[0, 1], series, rtol=0.1)
     assert_allclose(capacitances[0].sum(), shunt, rtol=0.13)
-    close(tl.Gap(medium, 20 * MM).s(F)[:, 0, 0], tl.OpenEnd(medium).reflection(F), 1e-5)
+    with pytest.warns(tl.TlnetWarning, match="spacing/height is 40"):
+        # The field across the gap dies away only as a power of the distance.
+        close(tl.Gap(medium, 40 * MM).s(F)[:, 0, 0], tl.OpenEnd(medium).reflection(F), 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("u", "g", "permittivity", "thickness", "mask"),
+    [
+        (1.7, 0.48, 4.4, 0.17, 0.095),
+        (2.1, 0.25, 3.66, 0.07, 0),
+        (1, 3, 4.4, 0, 0),
+        (2.6, 1.5, 2.2, 0.04, 0.03),
+    ],
+)
+def test_a_gap_in_thick_copper_under_mask(u, g, permittivity, thickness, mask):
+    board = tl.Stackup(
+        [(MM, tl.Dielectric(permittivity))], thickness * MM, mask=(mask * MM, tl.Dielectric(3.8))
+    )
+    found = -tl.Gap(board.trace(u * MM), g * MM).y(LOW)[0, 1].imag / OMEGA
+    expected = series_capacitance(u, g, permittivity, thickness, (mask, 3.8), finest=0.015) * 8.854e-15
+    assert_allclose(found, expected, rtol=0.2)
 
 
 @pytest.mark.parametrize(("height", "diameter", "inductance"), [(1.55, 0.59, 420), (0.8, 0.354, 212)])
@@ -113,13 +134,13 @@ def test_they_work_in_every_analysis():
             lambda: tl.WidthStep(microstrip(0.2), microstrip(8)),
             "narrow width/height is 0.129.*ratio of widths is 40",
         ),
-        (lambda: tl.Gap(microstrip(3), 0.1 * MM), "spacing/height is 0.06452, outside 0.2"),
+        (lambda: tl.Gap(microstrip(3), 0.1 * MM), "spacing/height is 0.06452, outside 0.1"),
         (
             lambda: tl.OpenEnd(tl.Stackup([(MM, tl.FR4)], 0).trace(MM, ground_gap=0.2 * MM)),
             "ground_gap/height",
         ),
         (lambda: tl.Via(0.3, 1e-3), "diameter/height is 300"),
-        (lambda: tl.Via(0.5e-3, 1.55e-3).impedance(1e10), "via's inductance, which ends at 5.802 GHz"),
+        (lambda: tl.Via(0.5e-3, 1.55e-3).impedance(1e10), "via's formula at 5.802 GHz"),
         (lambda: tl.OpenEnd(microstrip(8)).impedance(1e10), "higher-order mode"),
         (lambda: tl.Launch(30, 5e-10, 1e-13), "delay is 30 s, which looks like a slip"),
         (lambda: tl.Launch(3e-11, 2e-9, 1e-12).s(1e10), "cut-off at 7.118 GHz"),

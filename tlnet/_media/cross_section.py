@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from .medium import FREE_SPACE_IMPEDANCE
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -86,3 +87,9 @@ class CrossSection(Model):
         return [
             Figures(squares, in_air, [np.maximum(x, 0) for x in shares]) for squares, in_air, *shares in modes
         ]
+
+    def static(self, is_odd: bool) -> tuple[Numeric, Numeric]:
+        """Z0 and the effective permittivity without loss or dispersion."""
+        _, in_air, shares = self.figures[is_odd]
+        effective = sum(x._nominal * share for x, share in zip(self.dielectrics, shares, strict=True)) / in_air
+        return FREE_SPACE_IMPEDANCE / (in_air * np.sqrt(effective)), effective

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._engine.stages import SERIES, SHUNT, Element, Stage, tabulated
 from .._media import skin
+from .._media.cross_section import CrossSection
 from .._media.materials import COPPER, Conductor
-from .._media.medium import LIGHT_SPEED, MU_0, Line, Medium
+from .._media.medium import EPSILON_0, LIGHT_SPEED, MU_0, Line, Medium
+from .._media.microstrip import Microstrip
+from .._media.stackup import Stackup
 from .._media.strip import Strip, StripFigures
+from .._media.trace import Trace
 from .._ports.model import model
 from .._ports.one_port import OnePort
 from .._ports.parameters import Accepts, Number, checked, nested, number
@@ -28,8 +33,9 @@ StripOrLine: TypeAlias = Accepts[Medium | Line, Strip]
 def _as_strip(value: Any, label: str) -> Strip:
     medium = value.medium if isinstance(value, Line) else value
     if not isinstance(medium, Strip) or medium._strip_figures is None:
+        kind = "a covered trace, or one of a pair" if isinstance(medium, Trace) else brief(medium)
         raise TlnetTypeError(
-            f"{label} cannot be {brief(medium)}. Give a Microstrip, or a trace on an outer layer"
+            f"{label} cannot be {kind}. Give a Microstrip, or a lone trace on an outer layer"
         )
     return medium
 
@@ -38,6 +44,13 @@ def _figures(strip: Strip) -> StripFigures:
     figures = strip._strip_figures
     assert figures is not None
     return figures
+
+
+def _board_of(strip: Strip) -> Stackup:
+    if isinstance(strip, Trace):
+        return strip.stackup
+    assert isinstance(strip, Microstrip)
+    return Stackup([(strip.height, strip.dielectric)], strip.thickness)
 
 
 def _clear_of_ground(*strips: StripFigures) -> Limits:
@@ -140,9 +153,10 @@ class WidthStep(TwoPort):
 class Gap(TwoPort):
     """A break of `spacing` in a strip: a series capacitance, with what is left of an open end's on each side.
 
-    It follows Kirschning, Jansen and Koster, for 0.1 ≤ w/h ≤ 3, spacing ≥ 0.2·h and εr from 4 to 13. The
-    series capacitance is 6 to 20 % below a three-dimensional static solution, and leaves out the metal's
-    thickness.
+    The field solver gives the capacitance per length between two wide plates that face each other so, with
+    the metal's thickness and the mask. It is multiplied by an effective width, whose constants are fitted to
+    a three-dimensional static solution. That is within 20 % for 0.2 ≤ w/h ≤ 3, spacings of 0.1·h to 4·h and
+    εr from 2 to 10.5. The shunt capacitances follow Kirschning, Jansen and Koster.
     """
 
     strip: StripOrLine = checked(_as_strip, broadcasts=True)
@@ -151,20 +165,27 @@ class Gap(TwoPort):
     def _check(self) -> None:
         x = _figures(self.strip)
         limits = {
-            "width/height": (x.width / x.height, 0.1, 3),
-            "spacing/height": (self.spacing / x.height, 0.2, np.inf),
-            "permittivity": (x.permittivity, 4, 13),
+            "width/height": (x.width / x.height, 0.2, 3),
+            "spacing/height": (self.spacing / x.height, 0.1, 4),
+            "permittivity": (x.permittivity, 2, 10.5),
         }
         remark_on_range("Gap", {**limits, **_clear_of_ground(x)})
+
+    @cached_property
+    def _series_capacitance(self) -> Numeric:
+        x, board = _figures(self.strip), _board_of(self.strip)
+        plates = CrossSection(board, 8 * x.height, np.minimum(self.spacing, 100 * x.height))
+        even, odd = (plates.static(mode)[1] * plates.figures[mode].in_air for mode in (False, True))
+        width = (0.93 * x.width + 0.095 * x.height) / (1 + 0.41 * self.spacing / (x.height + 0.34 * x.width))
+        width = width + 0.33 * board.thickness + 1.1 * (board.mask[0] if board.mask else 0)
+        return EPSILON_0 * np.maximum(odd - even, 0) / 2 * width
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         x = _figures(self.strip)
         u, g = x.width / x.height, self.spacing / x.height
-        by_width = 0.04598 * (0.03 + u**1.23) * (1 - 4.19 * np.expm1(-0.785 / np.sqrt(u)))
-        capacitance = 500e-12 * x.height * np.exp(-1.86 * g) * by_width * (0.272 + 0.07 * x.permittivity)
         apart = 0.107 * (u + 9) * g**3.23 + 2.09 * g**1.05 * (1.5 + 0.3 * u) / (1 + 0.6 * u)
         end = tabulated(SHUNT, 1.0, _end_admittance(self.strip, sweep) * column(apart / (apart + 1)))
-        return [end, Element(SERIES, 1.0, 0.0, 0.0, capacitance), end]
+        return [end, Element(SERIES, 1.0, 0.0, 0.0, self._series_capacitance), end]
 
     def flipped(self) -> TwoPort:
         return self
@@ -186,7 +207,7 @@ class Via(OnePort):
         remark_on_range("Via", {"diameter/height": (self.diameter / self.height, 0.1, 2)})
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
-        sweep.valid_up_to(0.03 * LIGHT_SPEED / self.height, "the range of the via's inductance, which ends")
+        sweep.valid_up_to(0.03 * LIGHT_SPEED / self.height, "the limit of the via's formula")
         radius, height = self.diameter / 2, self.height
         inductance = (
             MU_0
