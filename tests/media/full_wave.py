@@ -6,10 +6,11 @@ import scipy
 BASIS = 4
 
 
-def mode(ghz_mm, permittivity, width, spacing=None, odd=False, gap=None, wall=40.0):
+def mode(ghz_mm, permittivity, width, spacing=None, odd=False, gap=None, wall=40.0, cover=(0, 1), lid=1e9):
     """εeff, and a number in proportion to Z0 by power and current.
 
     It is of a strip, a pair's mode, or (εeff alone) a strip with ground beside it, tied down at x = ±wall.
+    A `cover` is a height and a permittivity, with air of the height `lid` over it.
     """
     k0 = 2 * np.pi * ghz_mm / 299.792458
     alpha = (np.arange(12_000) + 0.5) * np.pi / wall
@@ -22,9 +23,16 @@ def mode(ghz_mm, permittivity, width, spacing=None, odd=False, gap=None, wall=40
 
     def reaction(beta):
         across = alpha**2 + beta**2
-        air, slab = np.sqrt(across - k0**2), np.sqrt(across - permittivity * k0**2 + 0j)
-        electric = k0 * (1 / air + (permittivity / (slab * np.tanh(slab))).real)
-        magnetic = -(air + (slab / np.tanh(slab)).real) / k0
+        air, coat, slab = (np.sqrt(across - x * k0**2 + 0j) for x in (1, cover[1], permittivity))
+
+        def admittance(of_air, of_coat, of_slab):
+            upper, turn = of_air / np.tanh(air.real * lid), np.tanh(coat * cover[0])
+            return (
+                of_coat * (upper + of_coat * turn) / (of_coat + upper * turn) + of_slab / np.tanh(slab)
+            ).real
+
+        electric = k0 * admittance(1 / air, cover[1] / coat, permittivity / slab)
+        magnetic = -admittance(air, coat, slab) / k0
         e, m, p, q = (electric, magnetic, alpha, beta) if gap else (1 / electric, 1 / magnetic, beta, alpha)
         mixed = singular * (p * q * (e - m) / across) @ smooth.T
         first = singular * ((p * p * e + q * q * m) / across) @ singular.T
@@ -35,7 +43,7 @@ def mode(ghz_mm, permittivity, width, spacing=None, odd=False, gap=None, wall=40
         matrix = reaction(k0 * index)
         return np.linalg.det(matrix / abs(matrix).max(axis=0))
 
-    trials = np.sqrt(np.linspace(permittivity - 1e-6, (permittivity + 1) / 2 - 0.01, 12))
+    trials = np.sqrt(np.linspace(max(permittivity, cover[1]) - 1e-6, (permittivity + 1) / 2.2, 16))
     first = np.flatnonzero(np.diff(np.sign([determinant(x) for x in trials])))[0]
     index = scipy.optimize.brentq(determinant, trials[first], trials[first + 1], xtol=1e-9)
     matrix = reaction(k0 * index)

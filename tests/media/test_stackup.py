@@ -1,5 +1,7 @@
 """Traces on a stack-up, against conformal maps, other solvers and a full-wave solution."""
 
+import warnings
+
 import finite_elements
 import full_wave
 import numpy as np
@@ -156,6 +158,40 @@ def test_dispersion_against_a_full_wave_solution(permittivity, width, spacing, o
     # Kirschning and Jansen's closed forms are fits to such solutions.
     assert_allclose(effective(medium, GHZ_MM * 1e9), expected, rtol=0.011)
     assert_allclose(found / found[0], impedance / impedance[0], rtol=0.016)
+
+
+@pytest.mark.parametrize("spacing", [4, 10, 25])
+def test_dispersion_makes_no_crosstalk_between_distant_traces(spacing):
+    def coupling(pair, f):
+        return np.log(pair.even.characteristic_impedance(f) / pair.odd.characteristic_impedance(f)).real / 2
+
+    f = np.array([0.02, 0.2, 1])
+    even, odd = ([full_wave.mode(x, 4.4, 1.8, spacing, odd, wall=200)[1] for x in f] for odd in (False, True))
+    expected = np.log(np.divide(even, odd)) / 2
+    for mask in (None, (0.08, 3.8)):
+        found = coupling(board([(1, 4.4)], mask=mask).pair(1.8 * MM, spacing * MM), f * 1e9)
+        close(found - found[0], expected - expected[0], 3e-4)
+
+
+@pytest.mark.parametrize("permittivity", [2.2, 9.8])
+@pytest.mark.parametrize(
+    ("cover", "lid"), [((0, 1), 1), ((0, 1), 5), ((0.05, 4.4), 300), ((0.4, 4.4), 300), ((1, 10), 300)]
+)
+def test_dispersion_under_a_cover_or_a_lid_is_right_or_warns(permittivity, cover, lid):
+    medium = board([(1, permittivity)], above=[cover, (lid, 1)][not cover[0] :]).trace(2 * MM)
+    for f in (0.3, 1, 3, 6, 12):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = effective(medium, f * 1e9)
+        expected = full_wave.mode(f, permittivity, 2, cover=cover, lid=lid)[0]
+        assert found >= effective(medium) - 1e-12
+        assert f > 0.3 if caught else abs(found / expected - 1) < 0.015
+
+
+def test_thick_air_above_is_no_plane():
+    covered = board([(0.2, 4.4)], 0.035, [(50, 1)]).trace(0.3 * MM)
+    bare = board([(0.2, 4.4)], 0.035).trace(0.3 * MM)
+    assert_allclose(effective(covered, 40e9), effective(bare, 40e9), rtol=0.003)
 
 
 @pytest.mark.parametrize(("width", "gap"), [(1, 0.15), (1.7, 0.5), (1.9, 1), (1, 2)])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from .medium import FREE_SPACE_IMPEDANCE
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,6 +15,7 @@ from .._support.checks import POSITIVE
 from .._support.errors import TlnetValueError
 from .._support.text import span
 from .materials import AIR, Dielectric
+from .medium import FREE_SPACE_IMPEDANCE
 
 if TYPE_CHECKING:
     from .stackup import Stackup
@@ -91,5 +91,7 @@ class CrossSection(Model):
     def static(self, is_odd: bool) -> tuple[Numeric, Numeric]:
         """Z0 and the effective permittivity without loss or dispersion."""
         _, in_air, shares = self.figures[is_odd]
-        effective = sum(x._nominal * share for x, share in zip(self.dielectrics, shares, strict=True)) / in_air
+        effective = (
+            sum(x._nominal * share for x, share in zip(self.dielectrics, shares, strict=True)) / in_air
+        )
         return FREE_SPACE_IMPEDANCE / (in_air * np.sqrt(effective)), effective

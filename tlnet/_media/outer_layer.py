@@ -6,7 +6,7 @@ from .._ports.sweep import Sweep
 from .._support.arrays import Numeric, column, quotient
 from .coplanar import frankel_filling
 from .cross_section import CrossSection
-from .medium import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
+from .medium import LIGHT_SPEED
 from .microstrip_formulas import quasi_static
 from .pair_dispersion import PairDispersion
 
@@ -33,17 +33,19 @@ def dispersion_of(
         g = column(section.spacing) / height
         confinement = (formulas.odd_confinement if is_odd else formulas.even_confinement)(u, g)
         dispersed = 1 - (1 - filling) / (1 + confinement)
-        in_air, lone, _ = quasi_static(u, column(section.stackup.thickness) / height, er)
-        lone_filling = (lone - 1) / (er - 1)
+        lone_filling = (quasi_static(u, column(section.stackup.thickness) / height, er)[1] - 1) / (er - 1)
         ends = formulas.safe_permittivities(lone_filling, formulas.apply(u, lone_filling)[0])
-        slowing = (1 + dispersed * (er - 1)) / (1 + filling * (er - 1))
+        lone, slowing = (
+            formulas.impedance_growth(u, *ends),
+            (1 + dispersed * (er - 1)) / (1 + filling * (er - 1)),
+        )
         if is_odd:
-            own = FREE_SPACE_IMPEDANCE / (column(section.figures[1].in_air) * np.sqrt(effective))
-            ratio = in_air / np.sqrt(lone) * formulas.impedance_growth(u, *ends) / own
-            growth = formulas.odd_growth(u, g, slowing, ratio)
+            # The mean of the modes stands for a lone strip, and has the same mask and etch.
+            even, odd = (column(section.static(mode)[0]) for mode in (False, True))
+            growth = formulas.odd_growth(u, g, slowing, lone * (even + odd) / (2 * odd))
         else:
             growth = formulas.even_growth(u, g, *ends)
-        growth = formulas.faded(growth) * np.sqrt(slowing)
+        growth = formulas.faded(lone + formulas.coupling_share(g) * (growth - lone)) * np.sqrt(slowing)
     if section.ground_gap is not None:
         # From a coplanar line's law to a microstrip's as the grounds move off.
         gap, width = column(section.ground_gap), column(metal_width(section))
@@ -53,7 +55,9 @@ def dispersion_of(
         )
         blend = weight * dispersed + (1 - weight) * (np.minimum(coplanar, dispersed) if is_odd else coplanar)
         dispersed, growth = blend, growth**weight
-    return quotient(dispersed - filling, 1 - filling, at_zero=0), growth
+    # Under a cover denser than the substrate these laws would run backward.
+    is_drawn = effective < er
+    return quotient(dispersed - filling, 1 - filling, at_zero=0) * is_drawn, growth**is_drawn
 
 
 def metal_width(section: CrossSection) -> Numeric:

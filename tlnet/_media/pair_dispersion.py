@@ -13,6 +13,14 @@ def _rise(x: Numeric) -> Numeric:
 class PairDispersion(Dispersion):
     """Each method gives P, as in `confinement`, or Z0(f)/Z0(0)."""
 
+    def coupling_share(self, g: Numeric) -> Numeric:
+        """How much of a mode's difference from a lone strip's impedance law is real.
+
+        The fits leave 0.5 % between the modes at low frequencies and wide spacings, where a full-wave
+        solution has none. That would be crosstalk of −46 dB between any two traces.
+        """
+        return self._safe_fh**3 / (self._safe_fh**3 + 8) / (1 + (g / 20) ** 2)
+
     def even_confinement(self, u: Numeric, g: Numeric) -> Numeric:
         er, fh = self._safe_er, self._safe_fh
         weight = (0.334 * np.exp(-3.3 * (er / 15) ** 3) + 0.746) * np.exp(-((fh / 18) ** 0.368))

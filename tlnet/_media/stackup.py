@@ -101,6 +101,11 @@ class Stackup(Model):
         """In the order of the solver's regions, after air."""
         return (*self.below, *self.above, *([self.mask] if self.mask else []))
 
+    @property
+    def _faces_air(self) -> bool:
+        """Whether it is an outer layer, perhaps under a cover or a lid."""
+        return not self.above or bool(np.all(self.above[-1][1]._nominal == 1))
+
     def trace(
         self,
         width: RealLike | None = None,

@@ -19,16 +19,12 @@ from . import skin
 from .coupled import CoupledLines
 from .cross_section import CrossSection, Figures
 from .medium import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
-from .outer_layer import depth_of, dispersion_of, metal_width
+from .outer_layer import dispersion_of
 from .strip import Strip, StripFigures
+from .trace_limits import state_limits
 
 if TYPE_CHECKING:
     from .stackup import Stackup
-
-# Layers whose permittivities differ by more than this are no uniform substrate.
-_UNLIKE = 1.5
-# In S/m. With less, a layer acts as an insulator from a few MHz on.
-_LEAST_CONDUCTION = 1e-3
 
 
 def _call_text(section: CrossSection, exact: bool) -> str:
@@ -85,10 +81,7 @@ class Trace(Strip):
         return self._mixed(permittivities, self._below) / sum(self._figures.shares[self._below])
 
     def _static(self) -> tuple[Numeric, Numeric]:
-        """Z0 and the effective permittivity without loss or dispersion."""
-        in_air = self._figures.in_air
-        effective = self._mixed([dielectric._nominal for dielectric in self._section.dielectrics]) / in_air
-        return FREE_SPACE_IMPEDANCE / (in_air * np.sqrt(effective)), effective
+        return self._section.static(self._is_odd)
 
     def _nominal_velocity(self) -> Numeric:
         return LIGHT_SPEED / np.sqrt(self._static()[1])
@@ -116,7 +109,7 @@ class Trace(Strip):
         metal = skin.flat(board.conductor, squares, (self.width - board.etch) * board.thickness, sweep)
         regions, growth = self._admittances(sweep), 1.0
         admittance: Numeric = sum(regions)
-        if board.dispersion and not board.above and any(np.any(x._nominal > 1) for _, x in board.below):
+        if board.dispersion and board._faces_air and any(np.any(x._nominal > 1) for _, x in board.below):
             drawn, growth = dispersion_of(
                 self._section, self._is_odd, self._substrate, self._static()[1], sweep
             )
@@ -125,37 +118,7 @@ class Trace(Strip):
         return metal + sweep.s * (growth * column(MU_0 / in_air)), admittance
 
     def _state_limits(self, sweep: Sweep) -> None:
-        section, board = self._section, self.stackup
-        permittivities = np.broadcast_arrays(*(x._nominal for _, x in (*board.below, *board.above)))
-        is_tight = 0 if section.spacing is None else section.spacing < section.height
-        width = np.where(is_tight, metal_width(section), self.width)
-        between = section.height + board.thickness + sum(height for height, _ in board.above)
-        fringe = np.pi * between / 2 if board.above else 0.8 * section.height
-        if section.ground_gap is not None:
-            width, fringe = metal_width(section), np.minimum(fringe, 4 * section.ground_gap)
-        wavelength = np.maximum(2 * width + fringe, 2 * between * bool(board.above))
-        sweep.valid_up_to(
-            LIGHT_SPEED / np.sqrt(np.max(permittivities, axis=0)) / wavelength,
-            "the trace's first higher-order mode",
-        )
-        self._remark_on_conduction(sweep)
-        if board.above:
-            return
-        onset = LIGHT_SPEED / (4 * depth_of(section))
-        sweep.valid_up_to(onset, "the substrate's TE1 surface-wave mode")
-        is_unlike = np.max(permittivities, axis=0) > _UNLIKE * np.min(permittivities, axis=0)
-        if board.dispersion and section.ground_gap is None and np.any(is_unlike):
-            sweep.valid_up_to(
-                0.06 * onset, "the start of dispersion, which on such unlike layers is a guess,"
-            )
-
-    def _remark_on_conduction(self, sweep: Sweep) -> None:
-        layers = {dielectric for _, dielectric in self.stackup._layers}
-        if len(layers) > 1 and any(np.any(x.conductivity > _LEAST_CONDUCTION) for x in layers):
-            sweep.context.remarks[self.stackup] = (
-                "a layer of the stack-up conducts, and the field is solved as if all were insulators. That "
-                "holds only well above σ/(2πε); below it, as on doped silicon, describe the line by RLGC"
-            )
+        state_limits(self._section, sweep)
 
     def _with_z0(self, z0: Real, at: Real | None) -> Medium:
         if self._section.spacing is not None:
