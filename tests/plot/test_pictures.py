@@ -182,7 +182,7 @@ def test_a_cross_section_shows_metal_to_scale_and_true_equipotentials():
     points = np.concatenate(contours.allsegs[list(np.round(contours.levels, 3)).index(0.3)])
     assert np.allclose(points[(abs(points[:, 0]) < 1e-3) & (points[:, 1] < 1e-3), 1], 0.3e-3, rtol=0.01)
     pair = tl.Stackup([(2e-4, tl.FR4)], 35e-6, mask=(2e-5, tl.PTFE)).pair(2e-4, 2e-4, ground_gap=3e-4)
-    assert "odd" in tl.plot.cross_section(pair).get_title()
+    assert "Ω differential" in tl.plot.cross_section(pair).get_title()
     assert "even" in tl.plot.cross_section(pair.common).get_title()
     for subject, message in (
         (tl.Lossless(), "no solved field"),

@@ -17,7 +17,7 @@ from ._axes import ink, label_axis, new_axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COPPER, _MASK, _LAYERS = "#c8772e", "#2e9e5b", ("#d9c98a", "#b9c9a0")
+_COPPER, _MASK, _LAYERS = "#c8772e", "#2e9e5b", ("#d9c98a", "#b9c9a0", "#d9b19a", "#a9c2cf")
 _GRID = 241, 161
 
 
@@ -35,9 +35,10 @@ def _draw_layers(ax: Axes, section: Section, permittivities: tuple[float, ...], 
     under, over = base - np.cumsum([0, *section.below]), [base, *(top + np.cumsum(section.above))]
     spans = [*zip(under[1:], under, strict=False), *itertools.pairwise(over)]
     lowest, highest = ax.get_ylim()
-    for number, ((low, high), value) in enumerate(zip(spans, permittivities[1:], strict=False)):
+    kinds = sorted(set(permittivities[1 : 1 + len(spans)]) - {1})
+    for (low, high), value in zip(spans, permittivities[1:], strict=False):
         if value > 1:
-            ax.axhspan(low, high, color=_LAYERS[number % 2], alpha=0.45, lw=0)
+            ax.axhspan(low, high, color=_LAYERS[kinds.index(value) % len(_LAYERS)], alpha=0.45, lw=0)
         if high > lowest and low < highest:
             middle = (max(low, lowest) + min(high, highest)) / 2
             ax.annotate(f"εr {value:.3g}", (side, middle), (4, 0), textcoords="offset points", va="center")
@@ -85,7 +86,6 @@ def cross_section(medium: Medium | CoupledLines, *, ax: Axes | None = None) -> A
     label_axis(ax.xaxis, "", "m")
     label_axis(ax.yaxis, "", "m")
     mode = (" even mode", " odd mode")[field.is_odd] if section.spacing else ""
-    ax.set_title(
-        f"Static{mode}: Z0 {engineering(field.z0, 'Ω')}, εeff {field.effective:.3f}", fontsize="medium"
-    )
+    z0 = engineering(field.z0, "Ω") + f" ({engineering(2 * field.z0, 'Ω')} differential)" * field.is_odd
+    ax.set_title(f"Static{mode}: Z0 {z0}, εeff {field.effective:.3f}", fontsize="medium")
     return ax
