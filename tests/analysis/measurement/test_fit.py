@@ -187,6 +187,16 @@ def test_the_notes_name_the_launch_when_the_errors_lie_at_the_ends(grid, truth, 
     assert any("Launch(delay" in note for note in result.notes) == is_launch
 
 
+def test_missing_dispersion_is_not_blamed_on_the_launches():
+    def strip(permittivity, dispersion=False):
+        return tl.Microstrip(
+            3e-3, 1.55e-3, 50e-6, tl.Dielectric(permittivity, 0.02), dispersion=dispersion
+        ).line(0.1)
+
+    result = tl.fit(strip, strip(4.4, True).network(np.linspace(1e7, 1e10, 500)), {"permittivity": (2, 7)})
+    assert not any("Launch" in note for note in result.notes)
+
+
 def test_a_real_cable_from_wide_bounds(measurements):
     def build(z0, length, loss):
         return tl.Cable(z0, 0.84, {5e8: loss}).line(length)

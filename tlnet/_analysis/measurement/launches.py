@@ -27,6 +27,9 @@ def _points_at_ends(result: Comparison, least: float) -> bool:
     far = paths[:, abs(paths[0]).argmax()] ** 2
     if np.ptp(np.unwrap(np.angle(far))) < 2 * np.pi * _FEWEST_TURNS:
         return False
+    # A launch reflects about as much as it disturbs the through path. A wrong speed does not.
+    if len(predicted[0]) > 1 and rms(errors) < 0.3 * rms((result.measured.s - predicted)[:, 1:, 0]):
+        return False
     near = np.polynomial.legendre.legvander(2 * f / f[-1] - 1, _DEGREE - 1) * f[:, None] / f[-1]
     basis = np.hstack([near, near * far[:, None]])
     rest = errors - basis @ np.linalg.lstsq(basis, errors, rcond=None)[0]
