@@ -280,6 +280,26 @@ def test_a_yield_and_a_taper():
     assert np.linalg.norm(tl.Taper.along(lambda x: BOARD.trace((0.2 + 0.3 * x) * MM), 0.01).s(5e9), 2) < 1
 
 
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: BOARD.pair(z0=90, spacing=0.15),
+        lambda: BOARD.trace(z0=50, ground_gap=0.2),
+        lambda: tl.Stackup([(1.6, tl.FR4)], 35e-6).trace(z0=50),
+        lambda: tl.Conductor(5.8e7),
+        lambda: tl.Conductor(17e-9, 1),
+    ],
+)
+def test_slips_of_units_are_noticed(build):
+    with pytest.warns(tl.TlnetWarning, match="slip of units"):
+        build()
+
+
+def test_an_impedance_on_very_different_heights():
+    family = tl.Stackup([(np.array([0.1e-3, 1.6e-3]), tl.FR4)], 35e-6).trace(z0=[[50], [75]])
+    assert_allclose(family.width[1, 1], tl.Stackup([(1.6e-3, tl.FR4)], 35e-6).trace(z0=75).width)
+
+
 def test_limits_warn():
     for medium, f, reason in (
         (board([(1.6, 4.4)], 0.035).trace(6 * MM), 12e9, "first higher-order mode at 10.76 GHz"),
@@ -306,7 +326,10 @@ def test_limits_warn():
         ),
         (lambda: BOARD.pair(0.3 * MM, z0=150), "no spacing gives a z0 of 150 Ω.*other dimension"),
         (lambda: BOARD.trace(15e-6), "more than twice the etch, 20 µm"),
-        (lambda: BOARD.trace(3), "width of 3 m is out of all proportion.*to 420 mm"),
+        (
+            lambda: BOARD.trace(1e-4, ground_gap=1e-9),
+            "ground_gap of 1 nm is out of all proportion.*to 420 mm",
+        ),
         (lambda: BOARD.pair(1e-4, 0), "greater than zero"),
         (lambda: BOARD.trace(1e-4, ground_gap=-1), "greater than zero"),
         (lambda: BOARD.trace(), "width, or else z0"),

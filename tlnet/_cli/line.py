@@ -86,19 +86,25 @@ def _rows(label: str, f: Any, figures: dict[str, Any]) -> list[list[str]]:
 
 
 def line(options: Namespace) -> Outcome:
+    options.at = options.at or [1e9]
     f = np.asarray(design_frequency(numbers(options.at, "--at", POSITIVE), "--at"))
     length = None if options.length is None else scalar(options.length, "--length", NON_NEGATIVE)
     subject: Medium | CoupledLines
     if options.cable is not None:
         if stray := [name for name in _OF_A_BOARD if getattr(options, name) not in (None, False)]:
             raise TlnetValueError(
-                f"--{stray[0].replace('_', '-')} is for a stack-up, not a cable. Leave one out"
+                f"--{stray[0].replace('_', '-')} is for a stack-up, but {options.cable!r} was read as a "
+                "cable's name. Leave one out"
             )
         subject = named = cable(options.cable)
         data, title = {"source": named.source}, named.source
     else:
         subject = _on_board(options)
-        data = {name: getattr(subject, name) for name in ("width", "spacing") if hasattr(subject, name)}
+        data = {
+            name: getattr(subject, name)
+            for name in ("width", "spacing", "ground_gap")
+            if getattr(subject, name, None)
+        }
         title = ", ".join(f"{name} {engineering(size, 'm')}" for name, size in data.items())
     header = ["", "Z0", "εeff", "velocity factor", "delay", "dB/m"]
     rows = [header if length is None else [*header, f"delay of {engineering(length, 'm')}", "dB"]]

@@ -76,7 +76,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             with redirect_stdout(sys.stderr):  # A model's file may print, and that is not our result.
                 outcome = options.run(options)
         except (TlnetError, OSError, ValueError) as error:
-            _complain("error", error)
+            # A slip of units is often the cause.
+            slips = dict.fromkeys(str(x.message) for x in caught if "slip of units" in str(x.message))
+            _complain("error", ". Also, ".join([str(error), *slips]))
             return BAD_INPUT
     remarks = list(dict.fromkeys(str(warning.message) for warning in caught))
     for remark in remarks:

@@ -10,6 +10,7 @@ from .._ports.sweep import Context, Sweep
 from .._support.arrays import Array, Numeric, column, quotient
 from .._support.checks import AT_LEAST_ONE, NON_NEGATIVE, POSITIVE
 from .._support.errors import TlnetValueError
+from .._support.slips import remark_on_unit
 from .._support.text import span
 from .medium import EPSILON_0, MU_0
 
@@ -116,6 +117,14 @@ class Conductor(Model):
     resistivity: Number = number(NON_NEGATIVE)
     roughness: Number = number(NON_NEGATIVE, "m", default=0.0)
     _example = "a Conductor, such as COPPER or Conductor(17e-9)"
+
+    def _check(self) -> None:
+        if np.max(self.resistivity) >= 1e5:
+            remark_on_unit(
+                f"the resistivity is {span(self.resistivity, 'Ω·m')}", "Give 1 over the conductivity"
+            )
+        if np.max(self.roughness) >= 1e-2:
+            remark_on_unit(f"the roughness is {span(self.roughness, 'm')}", "Give metres: 1e-6 for 1 µm")
 
     def _smooth_surface(self, sweep: Sweep) -> Numeric:
         return np.sqrt(MU_0 * column(self.resistivity)) * sweep.cached(

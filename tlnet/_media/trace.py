@@ -13,7 +13,7 @@ from .._ports.sweep import Sweep
 from .._support.arrays import Array, Numeric, Real, RealLike, column
 from .._support.checks import POSITIVE, numbers
 from .._support.errors import TlnetValueError
-from .._support.slips import design_frequency
+from .._support.slips import design_frequency, remark_on_millimetres
 from .._support.text import engineering, span
 from . import skin
 from .coupled import CoupledLines
@@ -143,6 +143,14 @@ class TracePair(CoupledLines):
         return self.even.width
 
     @property
+    def ground_gap(self) -> Real | None:
+        return self.even.ground_gap
+
+    @property
+    def stackup(self) -> Stackup:
+        return self.even.stackup
+
+    @property
     def spacing(self) -> Real:
         """From edge to edge at the base, in metres."""
         spacing = self.even._section.spacing
@@ -157,6 +165,11 @@ def sized(
     board: Stackup, sizes: dict[str, Any], wanted: RealLike | None, design: RealLike | None
 ) -> CrossSection:
     """With the width or spacing that is None chosen for an impedance, which for a pair is differential."""
+    for name, size in sizes.items():
+        if size is not None:
+            remark_on_millimetres(
+                f"the {name}", numbers(size, name, POSITIVE), sum(h for h, _ in board.below)
+            )
     if wanted is None:
         if design is not None:
             raise TlnetValueError("at says where z0 is to be met, but no z0 is given. Leave it out")
@@ -173,13 +186,16 @@ def sized(
         medium = Trace(section_of(log_size), is_pair)
         return (medium._static()[0] if at is None else medium._at(at, wave_impedance).real) * (1 + is_pair)
 
-    heights = [np.min(height) for height, _ in board.below]
-    ends = np.log([min(heights[0] / 200, 5e-6), 200 * sum(heights)])
+    heights = [height for height, _ in board.below]
+    ends = np.log(np.broadcast_arrays(np.minimum(heights[0] / 200, 5e-6), 200 * sum(heights)))
     reach = np.broadcast_arrays(z0, *map(z0_of, ends))
     if (missed := (reach[0] - reach[1]) * (reach[0] - reach[2]) > 0).any():
         asked, *limits = (x[missed][0] for x in reach)
+        tried = [np.broadcast_to(least + np.exp(end), missed.shape)[missed][0] for end in ends]
         raise TlnetValueError(
-            f"no {name} gives a z0 of {engineering(asked, 'Ω')}: from {span(least + np.exp(ends), 'm', 2)} "
+            f"no {name} gives a z0 of {engineering(asked, 'Ω')}: from {span(tried, 'm', 2)} "
             f"it gives {span(limits, 'Ω')}. Change the layers{', or the other dimension' * is_pair}"
         )
-    return section_of(root_between(lambda x: np.log(z0_of(x) / z0), ends, np.log(np.array(reach[1:]) / z0)))
+    found = section_of(root_between(lambda x: np.log(z0_of(x) / z0), ends, np.log(np.array(reach[1:]) / z0)))
+    remark_on_millimetres("the board's height", found.height * (found.width > 0.05))
+    return found

@@ -38,6 +38,12 @@ def remark_on_size(label: str, value: Numeric, most: float, unit: str) -> None:
         )
 
 
+def remark_on_millimetres(label: str, size: Numeric, height: Numeric = 0.0) -> None:
+    """For a dimension of a printed board, which is `height` thick."""
+    if np.any((size >= 0.075) & (size > 30 * height)):
+        remark_on_unit(f"{label} is {span(size, 'm')}", "Give metres: 0.2e-3 for 0.2 mm")
+
+
 def remark_on_unit(finding: str, remedy: str) -> None:
     warn(f"{finding}, which looks like a slip of units. {remedy}")
 
