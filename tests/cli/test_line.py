@@ -23,6 +23,10 @@ def test_a_trace_and_its_width(run):
     assert_allclose([data["width"], data["z0"][0]], [strip.width, 50], rtol=0.005)
 
 
+def test_frequencies_gather(run):
+    assert run("line RG-58 --at 2GHz --at 3GHz 4GHz --json")[1]["f"] == [2e9, 3e9, 4e9]
+
+
 def test_a_pair_and_its_picture(run):
     board = "--below 0.12mm:4.2 --etch 17.5um --at 10GHz"
     data = run(f"line {board} --width 0.2mm --spacing 0.15mm -o pair.png --json")[1]

@@ -86,7 +86,6 @@ def _rows(label: str, f: Any, figures: dict[str, Any]) -> list[list[str]]:
 
 
 def line(options: Namespace) -> Outcome:
-    options.at = options.at or [1e9]
     f = np.asarray(design_frequency(numbers(options.at, "--at", POSITIVE), "--at"))
     length = None if options.length is None else scalar(options.length, "--length", NON_NEGATIVE)
     subject: Medium | CoupledLines

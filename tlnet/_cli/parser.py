@@ -8,7 +8,7 @@ from .._support.errors import TlnetValueError
 from . import commands
 from .line import line
 from .outcome import Outcome
-from .values import Default, PortPairs, layer, quantity, thickness
+from .values import Default, Gathered, PortPairs, layer, quantity, thickness
 
 _HERTZ, _OHMS = quantity("Hz", "2.4GHz"), quantity("Ω", "75")
 _SECONDS, _METRES = quantity("s", "100ps"), quantity("m", "10mm")
@@ -48,7 +48,9 @@ def _add_pairs(parser: argparse.ArgumentParser, differential: bool = True) -> No
 
 def _add_line(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("cable", nargs="?", metavar="CABLE", help="a cable's name, such as RG-58")
-    parser.add_argument("--at", nargs="+", action="extend", type=_HERTZ, metavar="F", help="by default 1GHz")
+    parser.add_argument(
+        "--at", nargs="+", action=Gathered, type=_HERTZ, default=[1e9], metavar="F", help="by default 1GHz"
+    )
     parser.add_argument("--length", type=_METRES, help="also give the delay and the loss of so much")
     board = parser.add_argument_group(
         "a stack-up; a LAYER is like 0.2mm:FR4, 0.5mm:RO4350B or 0.2mm:4.4:0.02"

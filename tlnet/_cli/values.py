@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from skrf.network import Network
 
@@ -83,6 +84,14 @@ class PortPairs(argparse.Action):
         if re.search(r"[^0-9\s,:;/()\[\]-]", text) or not ports or len(ports) % 2:
             raise argparse.ArgumentError(self, f"{text!r} is no pairs. Write 1,3 2,4, after the files")
         setattr(namespace, self.dest, tuple(zip(ports[::2], ports[1::2], strict=True)))
+
+
+class Gathered(argparse.Action):
+    """Like "extend", but the default goes once a value is given."""
+
+    def __call__(self, parser: object, namespace: object, values: Any, option_string: object = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, values if earlier is self.default else earlier + values)
 
 
 class Default(float):
