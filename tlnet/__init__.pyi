@@ -58,6 +58,7 @@ from ._parts.mixed_mode import (
     differential as differential,
     mixed_mode as mixed_mode,
 )
+from ._parts.patterns import prbs as prbs
 from ._parts.sources import CurrentSource as CurrentSource, Source as Source
 from ._parts.taper import Taper as Taper
 from ._parts.two_ports import (

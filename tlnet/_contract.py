@@ -172,6 +172,15 @@ def trains_of(waveform: Waveform, end: float) -> list[Train]:
     return waveform._trains(end) if waveform._start < end else []
 
 
+def start_of(waveform: Waveform, edge: float, from_dc: bool) -> tuple[Numeric, list[Waveform]]:
+    """A level, and the waveforms that start from zero and add to it. `edge` stands for a rise time of 0."""
+    finite = waveform._with_edges(edge)
+    if not from_dc:
+        return 0.0, finite._from_rest()
+    level, change = finite._about_first_value()
+    return level, [change]
+
+
 def values_of(waveform: Waveform, t: Array) -> Numeric:
     """Its values along a last axis, with none of the checks and copies of a call."""
     return waveform._values(t)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import copy
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, TypeAlias, overload
+from functools import cached_property
+from typing import TypeAlias, overload
 
 import numpy as np
 
@@ -24,20 +27,23 @@ from .._support.arrays import (
     real_result,
     shaped,
 )
-from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, brief, numbers
+from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, count, numbers
 from .._support.errors import TlnetValueError
 from .._support.memory import require_room
 from .._support.slips import remark_on_unit
 from .._support.text import span
+from .patterns import MOST_LEVELS, as_pattern, symbols_of
 
 Pattern: TypeAlias = Accepts[str | Sequence[int] | Array, str]
 Points: TypeAlias = Accepts[Sequence[float] | Array, RealArray]
 
 _MOST_EDGES = 2**25
+# Of a pulse or a symbol: the longest edge that may stand for an ideal one.
+_BRIEF = 1e-4
 
 
 class Waveform(Model, ABC):
-    """A continuous signal that is zero until it starts. Call it with times to get its values."""
+    """A signal against time. Call it with times to get its values."""
 
     @overload
     def __call__(self, t: RealList) -> RealArray: ...
@@ -71,6 +77,18 @@ class Waveform(Model, ABC):
     def _trains(self, end: float) -> list[Train]:
         """Itself up to `end`, which is after its start."""
 
+    def _with_edges(self, edge: float) -> Waveform:
+        """With about this rise time in place of 0."""
+        return self
+
+    def _about_first_value(self) -> tuple[Numeric, Waveform]:
+        """That value, and what is added to it."""
+        return 0.0, self
+
+    def _from_rest(self) -> list[Waveform]:
+        """Waveforms that start from zero, and add up to this one."""
+        return [self]
+
 
 class Delayed(Waveform):
     delay: Number
@@ -86,6 +104,11 @@ class Edged(Delayed):
     @property
     def _edge_time(self) -> float:
         return float(np.min(self.rise_time))
+
+    def _with_edges(self, edge: float) -> Waveform:
+        if self._edge_time:
+            return self
+        return dataclasses.replace(self, rise_time=np.where(self.rise_time, self.rise_time, edge))
 
     def _edges(self, times: Array, sizes: Array, amplitude: Numeric, end: float) -> list[Train]:
         """Edges at these times after the delay."""
@@ -109,7 +132,8 @@ def _remark_on_period(period: Real | None) -> None:
 
 
 def _ramp(t: Numeric, duration: Numeric) -> Numeric:
-    return np.clip(t / column(duration), 0, 1)
+    length = column(duration)
+    return np.where(length > 0, np.clip(t, 0, length) / np.where(length > 0, length, 1), t > 0)
 
 
 def _edge(s: Array, start: Numeric, length: Numeric, span: float) -> Numeric:
@@ -135,6 +159,8 @@ def _require_few(edges: float, period: Real) -> None:
 class Step(Edged):
     """From zero to `amplitude` along a straight edge that starts at `delay` and takes `rise_time`.
 
+    In any waveform a `rise_time` of 0 is an edge that the times of a transient cannot tell from ideal.
+
     Examples
     --------
     >>> Step(2, 1e-9)([0, 0.25e-9, 5e-9])
@@ -142,7 +168,7 @@ class Step(Edged):
     """
 
     amplitude: Number = number(REAL)
-    rise_time: Number = number(POSITIVE, "s")
+    rise_time: Number = number(NON_NEGATIVE, "s")
     delay: Number = number(NON_NEGATIVE, "s", default=0.0)
 
     def _values(self, t: Array) -> Numeric:
@@ -160,10 +186,10 @@ class Pulse(Edged):
     """
 
     amplitude: Number = number(REAL)
-    rise_time: Number = number(POSITIVE, "s")
+    rise_time: Number = number(NON_NEGATIVE, "s")
     duration: Number = number(NON_NEGATIVE, "s")
     delay: Number = number(NON_NEGATIVE, "s", default=0.0)
-    fall_time: NumberOrNone = number(POSITIVE, "s", default=None)
+    fall_time: NumberOrNone = number(NON_NEGATIVE, "s", default=None)
     period: NumberOrNone = number(POSITIVE, "s", default=None)
 
     def _check(self) -> None:
@@ -189,6 +215,23 @@ class Pulse(Edged):
     @property
     def _edge_time(self) -> float:
         return float(np.min(np.minimum(self.rise_time, self._fall)))
+
+    def _with_edges(self, edge: float) -> Waveform:
+        if self._edge_time:
+            return self
+        whole = self.rise_time + self.duration + self._fall
+        brief = np.where(whole, np.minimum(edge, _BRIEF * whole), edge)
+        rise, fall = (np.where(x, x, brief) for x in (self.rise_time, self._fall))
+        added = rise + fall - self.rise_time - self._fall
+        changed = copy.copy(self)
+        # Unchecked, as one pulse may now overlap the next by a hair.
+        changed._store(
+            rise_time=rise[()],
+            fall_time=fall[()],
+            duration=np.maximum(self.duration - added / 2, 0),
+            amplitude=self.amplitude * (whole > 0),
+        )
+        return changed
 
     def _trains(self, end: float) -> list[Train]:
         lag, span = self.delay - self._start, end - self._start
@@ -241,31 +284,27 @@ class Sine(Delayed):
         return [Train(start, np.ones(1), shape, 0.0, self.amplitude, self._edge_time, tone)]
 
 
-def _bit_string(pattern: Any, label: str) -> str:
-    if not isinstance(pattern, str):
-        pattern = "".join({0: "0", 1: "1"}.get(bit, "?") for bit in np.ravel(pattern).tolist())
-    bits = "".join(pattern.split())
-    if not bits or set(bits) - {"0", "1"}:
-        raise TlnetValueError(f"{label} cannot be {brief(bits)}. Give zeros and ones, like '0110'")
-    return bits
-
-
 @model
 class Bits(Edged):
-    """A bit pattern, 0 V for a zero and `amplitude` for a one. The last bit is held.
+    """A pattern of symbols, which are spread evenly from `low` to `amplitude`.
+
+    It rests at `low` before the first symbol, and holds the last.
 
     Parameters
     ----------
-    rise_time : the length of each straight edge, which starts with its bit
-    pattern : a string such as "0110", or a sequence of zeros and ones
-    period : the time that one bit takes
+    rise_time : the length of each straight edge, which starts with its symbol
+    pattern : a string such as "0110", or a sequence such as ``prbs(7)``
+    period : the time that one symbol takes
+    levels : 4 gives PAM4, with the symbols 0 to 3
     """
 
     amplitude: Number = number(REAL)
-    rise_time: Number = number(POSITIVE, "s")
-    pattern: Pattern = checked(_bit_string)
+    rise_time: Number = number(NON_NEGATIVE, "s")
+    pattern: Pattern = checked(as_pattern)
     period: float = single(POSITIVE, "s")
     delay: Number = number(NON_NEGATIVE, "s", default=0.0)
+    levels: int = checked(lambda value, label: count(value, label, 2, MOST_LEVELS), default=2, kw_only=True)
+    low: Number = number(REAL, default=0.0, kw_only=True)
 
     def _check(self) -> None:
         _remark_on_period(self.period)
@@ -273,29 +312,60 @@ class Bits(Edged):
             raise TlnetValueError(
                 f"Bits rise_time {span(self.rise_time, 's')} is longer than a bit. Shorten it or the period"
             )
+        if (highest := int(max(set(self.pattern)), MOST_LEVELS)) >= self.levels:
+            raise TlnetValueError(
+                f"Bits pattern has the symbol {highest}, but there are {self.levels} levels. "
+                "Give zeros and ones, or more levels: levels=4 for PAM4"
+            )
+
+    @cached_property
+    def _shares(self) -> Array:
+        """Of the swing: at rest, and then of each symbol."""
+        return np.append(0, symbols_of(self.pattern) / (self.levels - 1))
 
     def _values(self, t: Array) -> Numeric:
-        levels = np.array([0, *map(int, self.pattern)], float)
         elapsed = np.maximum(t - column(self.delay), 0)
-        index = np.minimum(elapsed // self.period, levels.size - 2).astype(int)
-        edge = _ramp(elapsed - index * self.period, self.rise_time)
-        return column(self.amplitude) * (levels[index] + np.diff(levels)[index] * edge)
+        index = np.minimum(elapsed // self.period, self._shares.size - 2).astype(int)
+        before, edge = self._shares[index], _ramp(elapsed - index * self.period, self.rise_time)
+        share = before + (self._shares[index + 1] - before) * edge
+        return column(self.low) + column(self.amplitude - self.low) * share
 
     @property
     def _steepest(self) -> float:
-        return self._start + self.period * max(self.pattern.find("1"), 0)
+        return self._start + self.period * max(int(np.argmax(self._shares > 0)) - 1, 0)
+
+    def _with_edges(self, edge: float) -> Waveform:
+        return super()._with_edges(min(edge, _BRIEF * self.period))
+
+    def _about_first_value(self) -> tuple[Numeric, Waveform]:
+        if not np.any(self.low):
+            return 0.0, self
+        return self.low, dataclasses.replace(self, amplitude=self.amplitude - self.low, low=0.0)
+
+    def _from_rest(self) -> list[Waveform]:
+        low, change = self._about_first_value()
+        if change is self:
+            return [self]
+        switch = Step(low, self._edge_time)
+        switch._store(delay=-self._edge_time)
+        return [switch, change]
 
     def _trains(self, end: float) -> list[Train]:
-        steps = np.diff(np.frombuffer(self.pattern.encode(), np.uint8) - 48.0, prepend=0)
+        steps = np.diff(self._shares)
         return self._edges(np.arange(steps.size) * self.period, steps, self.amplitude, end)
+
+    def _value_text(self, name: str, value: object, exact: bool) -> str:
+        if name == "pattern" and not exact and len(self.pattern) > 40:
+            return f"<{len(self.pattern)} symbols>"
+        return super()._value_text(name, value, exact)
 
 
 @model
 class Samples(Waveform):
     """Straight lines through the given points. The last value is held.
 
-    A circuit starts from rest, so a first value other than zero is reached by an edge as long as the
-    shortest sample step, just before the first sample.
+    From rest, a first value other than zero is reached by an edge as long as the shortest sample step, just
+    before the first sample. With ``initial="dc"`` it has always been there.
     """
 
     time: Points = checked(numbers, "s")
@@ -334,6 +404,9 @@ class Samples(Waveform):
     def _steepest(self) -> float:
         time, values = self._corners
         return float(time[abs(np.diff(values) / np.diff(time)).argmax()])
+
+    def _about_first_value(self) -> tuple[Numeric, Waveform]:
+        return float(self.values[0]), Samples(self.time, self.values - self.values[0])
 
     def _trains(self, end: float) -> list[Train]:
         """A ramp from each corner on."""

@@ -88,7 +88,7 @@ def eye(result: Transient, *, ax: Axes | None = None) -> Axes:
     """The eye diagram at the load of a circuit driven by `Bits`: two bits wide, centred on the opening."""
     t = _times(result)
     bits = next(
-        (waveform for waveform in simulation_of(result).waveforms.values() if isinstance(waveform, Bits)),
+        (waveform for waveform in simulation_of(result).drives.given.values() if isinstance(waveform, Bits)),
         None,
     )
     if bits is None or simulation_of(result).circuit.shape:

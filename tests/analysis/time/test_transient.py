@@ -187,7 +187,7 @@ def test_a_constant_complex_impedance_is_called_out():
             "still ringing",
         ),
         (lambda: tl.transient(tl.Source(STEP) ** tl.Open(), [np.nan]), "finite"),
-        (lambda: tl.Step(1, 0), "greater than zero"),
+        (lambda: tl.Step(1, -1e-9), "zero or greater"),
         (lambda: tl.Pulse(1, 1, 1, period=2), "Lengthen the period"),
         (lambda: tl.Bits(1, 1e-10, [0, 2], 1e-9), "zeros and ones"),
         (lambda: tl.Samples([0, 0], [0, 1]), "must increase"),

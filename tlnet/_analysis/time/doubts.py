@@ -1,5 +1,7 @@
 """Say where a transient rests on more than its data or its models know."""
 
+import functools
+
 import numpy as np
 import scipy
 
@@ -35,15 +37,13 @@ def _edge_spectrum(waveform: Waveform, duration: float) -> tuple[Array, Array]:
 
 
 def remark_on_bands(
-    circuit: Circuit, waveforms: dict[int, Waveform], context: Context, duration: float
+    circuit: Circuit, changes: list[tuple[int, Waveform]], context: Context, duration: float
 ) -> None:
     limit, reason = context.limit
     bands = [(f"the band of {label}", band) for band, label in context.bands.items()]
     if reason:
         bands.append((f"the range below {reason}", (0.0, limit)))
-    spectra = [
-        _edge_spectrum(x, duration) for x in waveforms.values() if bands and np.isfinite(timing_of(x).edge)
-    ]
+    spectra = [_edge_spectrum(x, duration) for _, x in changes if bands and np.isfinite(timing_of(x).edge)]
     total = sum(energy.sum() * f[1] for f, energy in spectra)
     if not total:
         return
@@ -61,8 +61,30 @@ def remark_on_bands(
         return np.sqrt(np.max([np.interp(at, f, energy, right=0) for f, energy in spectra], axis=0) / peak)
 
     for samples, label in context.sampled.items():
-        gains = _gains(circuit, dict.fromkeys(waveforms, 1.0), samples.axis.f, 1e-4 / duration)
+        gains = _gains(circuit, {key: 1.0 for key, _ in changes}, samples.axis.f, 1e-4 / duration)
         _remark_on_data(label, samples.response, lambda at, gains=gains: edges(at) * gains(at), duration)  # type: ignore[misc]
+
+
+def _slow_edge(corner: float, f: Array) -> Array:
+    return np.exp(-f / corner)
+
+
+def remark_on_levels(context: Context) -> None:
+    """An operating point lies at 0 Hz, where data has to be extended to."""
+    for samples, label in context.sampled.items():
+        response, first = samples.response, samples.axis.f[0]
+        if not first:
+            continue
+        doubt = 1.0
+        if response.axis.steps.size:
+            doubt = max(
+                level_doubt(x, functools.partial(_slow_edge, first), 1 / first)[-1] for x in response.traces
+            )
+        if doubt > TRUSTED_LEVEL:
+            warn(
+                f"{label} starts at {engineering(first, 'Hz', 3)}, too high to fix the operating point, "
+                f"which may be off by {min(doubt, 2):.0%} of the drive. Measure from a lower frequency"
+            )
 
 
 def _gains(circuit: Circuit, drives: dict[int, float], points: Array, lowest: float) -> Shape:

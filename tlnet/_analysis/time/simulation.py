@@ -1,15 +1,14 @@
 """The waveforms at any probe of a circuit."""
 
+import copy
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
-from ..._contract import part_count, timing_of, trains_of
+from ..._contract import Timing, part_count, timing_of, trains_of
 from ..._engine.inversion.problem import MOST_BANDWIDTH, Problem, Train, UnendingError
 from ..._engine.inversion.solving import MOST_POINTS, waveform
-from ..._parts.waveforms import Waveform
 from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import Array
 from ..._support.errors import TlnetValueError, warn
@@ -18,7 +17,8 @@ from ..._support.text import engineering
 from ..steady.circuit import Circuit
 from ..steady.fields import Fields
 from ..steady.mesh import Place
-from .doubts import remark_on_bands
+from .doubts import remark_on_bands, remark_on_levels
+from .drives import Drives
 
 # Beyond this many edge times, a float cannot place an edge within the span.
 _LONGEST = 1e11
@@ -33,13 +33,30 @@ Probe = Callable[[Fields], Array]
 class Simulation:
     """Values have the shape (*parameters, times, places). Each is worked out when it is first asked for."""
 
-    def __init__(self, circuit: Circuit, waveforms: dict[int, Waveform], t: Array) -> None:
-        self.circuit, self.waveforms, self.t = circuit, waveforms, t
+    def __init__(self, circuit: Circuit, drives: Drives, t: Array) -> None:
+        self.circuit = circuit
         # What is solved, and the item of its mesh that `circuit` is, if it is but one line.
         self.whole: Circuit = circuit
         self._line: int | None = None
+        self._schedule(drives, t)
+        self._context = Context(extend=True, resolved=2 / self._edge, tolerance=1e-4)
+        Fields(circuit, Sweep(np.array([0.1 / self._edge]), self._context, 1 / self._edge), {0: 1.0})
+        self._is_damped = not self._context.axis_only
+        self.at_end(-1, of_current=False)
+        remark_on_bands(circuit, drives.visible, self._context, self._duration)
+        if drives.levels:
+            remark_on_levels(self._context)
+
+    def again(self, t: Array, drives: Drives | None = None) -> "Simulation":
+        """At other times, and perhaps with other drives."""
+        other = copy.copy(self)
+        other._schedule(drives or self.drives, t)  # noqa: SLF001
+        return other
+
+    def _schedule(self, drives: Drives, t: Array) -> None:
+        self.drives, self.t = drives, t
         self._ends: dict[tuple[int, bool], Array] = {}
-        timings = [timing_of(waveform) for waveform in waveforms.values()]
+        timings = [timing_of(waveform) for _, waveform in drives.changes] or [Timing(0, math.inf, 0)]
         self._onset, self._edge = min(x.start for x in timings), min(x.edge for x in timings)
         self._duration = max(float(t.max()) - self._onset, 0.0)
         if math.isinf(self._edge):  # Nothing but zeros.
@@ -51,20 +68,13 @@ class Simulation:
                 f"{engineering(self._duration, 's')}. Make the rise time at least "
                 f"{engineering(1.05 * self._duration / _LONGEST, 's', 3)}, or shorten t"
             )
-        require_room((*circuit.shape, t.size), 100, "the waveforms")
-        self._context = Context(extend=True, resolved=2 / self._edge, tolerance=1e-4)
-        Fields(circuit, Sweep(np.array([0.1 / self._edge]), self._context, 1 / self._edge), {0: 1.0})
-        self._is_damped = not self._context.axis_only
-        self.at_end(-1, of_current=False)
-        remark_on_bands(circuit, waveforms, self._context, self._duration)
+        require_room((*self.circuit.shape, t.size), 100, "the waveforms")
 
-    @cached_property
+    @property
     def _trains(self) -> list[tuple[int, Train]]:
         # Band-limited data spreads an edge to both sides, so it sees a little beyond the last time.
         end = self._onset + self._duration + min(0.05 * self._duration, 50 * self._edge)
-        return [
-            (key, train) for key, waveform in self.waveforms.items() for train in trains_of(waveform, end)
-        ]
+        return [(key, train) for key, waveform in self.drives.changes for train in trains_of(waveform, end)]
 
     def _transfer(self, probe: Probe, source: int) -> Callable[[Array, float], Array]:
         parts = sum(map(part_count, (*self.whole.parts, self.whole.load)))
@@ -91,7 +101,10 @@ class Simulation:
                 raise self._refusal(unending) from None
             scale = max(scale, 0.05 * problem.scale.max(), 1e-3 * np.max(np.abs(train.swing)))
         self._remark_on_causality(total[..., :_EARLY_POINTS], total[..., _EARLY_POINTS:], scale, coarseness)
-        return total[..., _EARLY_POINTS:].swapaxes(-1, -2)
+        values = total[..., _EARLY_POINTS:].swapaxes(-1, -2)
+        if self.drives.levels:
+            values += probe(Fields(self.whole, Sweep(np.zeros(1), self._context), self.drives.levels)).real
+        return values
 
     def _refusal(self, unending: UnendingError) -> TlnetValueError:
         reason = (

@@ -1,4 +1,4 @@
-"""The response of a circuit to waveforms, starting from rest."""
+"""The response of a circuit to waveforms."""
 
 from __future__ import annotations
 
@@ -7,16 +7,15 @@ from typing import Generic, cast, overload
 
 import numpy as np
 
-from ..._contract import equivalent_of, label_of
-from ..._parts.waveforms import Waveform
 from ..._ports.one_port import OnePort
 from ..._support.arrays import Array, RealArray, RealLike, RealList, RealOrArray, Reals, real_result, shaped
-from ..._support.checks import numbers
+from ..._support.checks import choice, numbers
 from ..._support.errors import TlnetValueError
 from ..._support.results import Result
 from ..._support.text import span, table
 from ..steady.circuit import Circuit
 from ..steady.probes import named, positions
+from .drives import Drives
 from .simulation import Simulation
 
 
@@ -96,14 +95,17 @@ def simulation_of(result: Transient) -> Simulation:
 
 
 @overload
-def transient(circuit: OnePort, t: RealList) -> Transient[RealArray]: ...
+def transient(circuit: OnePort, t: RealList, *, initial: str = "rest") -> Transient[RealArray]: ...
 @overload
-def transient(circuit: OnePort, t: RealLike) -> Transient: ...
-def transient(circuit: OnePort, t: RealLike) -> Transient:
-    """The response of ``source ** parts ** load`` at the times t, starting from rest.
+def transient(circuit: OnePort, t: RealLike, *, initial: str = "rest") -> Transient: ...
+def transient(circuit: OnePort, t: RealLike, *, initial: str = "rest") -> Transient:
+    """The response of ``source ** parts ** load`` at the times t.
 
     The sources' values are waveforms. The error stays below 1e-3 of the amplitude however coarse t is.
     High frequencies are followed only while they last, so a long span or a long pattern costs little.
+
+    With ``initial="rest"`` all voltages and currents start from zero. With ``"dc"`` they start from the
+    operating point of each source's first value, and a source may be a constant.
 
     Examples
     --------
@@ -115,16 +117,5 @@ def transient(circuit: OnePort, t: RealLike) -> Transient:
     laid_out, times = Circuit.of(circuit), np.asarray(numbers(t, "time"))
     if not times.size:
         raise TlnetValueError("there are no times to solve at. Give one or more")
-    waveforms = {}
-    for index, source in laid_out.sources.items():
-        drive = equivalent_of(source).drive
-        if isinstance(drive, Waveform):
-            waveforms[index] = drive
-        elif callable(drive) or np.any(drive):
-            raise TlnetValueError(
-                f"{label_of(source)} has a phasor for its value. "
-                "Give it a waveform, such as Step(1, rise_time=1e-9)"
-            )
-    if not waveforms:
-        raise TlnetValueError("no source has a waveform. Give one a value such as Step(1, rise_time=1e-9)")
-    return Transient(Simulation(laid_out, waveforms, times))
+    from_dc = choice(initial, "initial", ("rest", "dc")) == "dc"
+    return Transient(Simulation(laid_out, Drives.of(laid_out, times, from_dc), times))
