@@ -16,6 +16,7 @@ from ._analysis.measurement.health import Health as Health, check as check
 from ._analysis.steady.budget import PowerBudget as PowerBudget
 from ._analysis.steady.solution import Solution as Solution, solve as solve
 from ._analysis.time.discontinuities import Discontinuity as Discontinuity
+from ._analysis.time.eye import Eye as Eye
 from ._analysis.time.reflectogram import Reflectogram as Reflectogram
 from ._analysis.time.tdr import tdr as tdr
 from ._analysis.time.transient import Transient as Transient, transient as transient

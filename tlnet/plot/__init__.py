@@ -5,11 +5,12 @@ matplotlib is imported when the first picture is drawn.
 """
 
 from ._cross_section import cross_section
+from ._eye import eye
 from ._frequency import comparison, envelope, group_delay, phase, residuals, s_parameters, vswr
 from ._schematic import schematic
 from ._smith import impedance_path, smith
 from ._standing import animate_wave, standing_wave
-from ._time import animate_pulse, bounce, eye, tdr, waveforms
+from ._time import animate_pulse, bounce, tdr, waveforms
 
 __all__ = [
     "animate_pulse",

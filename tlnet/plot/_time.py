@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-import scipy
 
 from .._analysis.time.reflectogram import Reflectogram
 from .._analysis.time.transient import Transient, simulation_of
-from .._parts.waveforms import Bits
 from .._support.arrays import Array
 from .._support.checks import count
 from .._support.errors import TlnetValueError
@@ -82,36 +80,6 @@ def animate_pulse(result: Transient, *, frames: int = 120, ax: Axes | None = Non
         clock.set_text(engineering(t[shown[frame]], "s", 3))
 
     return animate(ax, draw, shown.size)
-
-
-def eye(result: Transient, *, ax: Axes | None = None) -> Axes:
-    """The eye diagram at the load of a circuit driven by `Bits`: two bits wide, centred on the opening."""
-    t = _times(result)
-    bits = next(
-        (waveform for waveform in simulation_of(result).drives.given.values() if isinstance(waveform, Bits)),
-        None,
-    )
-    if bits is None or simulation_of(result).circuit.shape:
-        raise TlnetValueError("an eye diagram needs one circuit whose source has Bits for its value")
-    voltage, period = result.load_voltage, bits.period
-    # The channel's delay is where the output best follows the pattern.
-    even = np.arange(t[0], t[-1], period / 32)
-    sent, received = np.diff(bits(even)), np.diff(np.interp(even, t, voltage))
-    lag = abs(scipy.signal.correlate(received, sent)[sent.size - 1 :]).argmax() if sent.size else 0
-    first = bits.delay + lag * period / 32 + (period + bits.rise_time) / 2
-    centres = first + period * np.arange(1, len(bits.pattern) - 1)
-    centres = centres[(centres - period >= t[0]) & (centres + period <= t[-1])]
-    if not centres.size:
-        raise TlnetValueError("no whole bit reaches the load within t. Lengthen t or the pattern")
-    offsets, ax = np.linspace(-period, period, 257), new_axes(ax)
-    ax.plot(
-        offsets,
-        np.interp(offsets[:, None] + centres, t, voltage),
-        color="C0",
-        lw=0.8,
-        alpha=max(0.08, min(0.6, 25 / centres.size)),
-    )
-    return finish(ax, ("Time from the centre of the bit", "s"), ("Load voltage", "V"))
 
 
 def tdr(

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..._ports.one_port import OnePort
 from ..._support.arrays import Array, RealArray, RealLike, RealList, RealOrArray, Reals, real_result, shaped
-from ..._support.checks import choice, numbers
+from ..._support.checks import choice, numbers, scalar
 from ..._support.errors import TlnetValueError
 from ..._support.results import Result
 from ..._support.text import span, table
 from ..steady.circuit import Circuit
 from ..steady.probes import named, positions
 from .drives import Drives
+from .eye import Eye, eye_of
 from .simulation import Simulation
 
 
@@ -72,6 +73,19 @@ class Transient(Result, Generic[Reals]):
             return self._shaped(self._simulation.at(place, quantity == "current"))
         places, side = positions(self._circuit, z, side, port)
         return self._shaped(self._simulation.along(places, side, quantity == "current"), places)
+
+    def eye(self, where: float | str | None = None) -> Eye:
+        """The eye of the voltage at the load, at a position or at a name, over the span of t.
+
+        A source must send `Bits`. The delay is found, and the symbols of the start-up are left out.
+        """
+        place = where if where is None or isinstance(where, str) else scalar(where, "the eye's position")
+
+        def read(simulation: Simulation) -> Array:
+            result = Transient[RealArray](simulation)
+            return result.load_voltage if place is None else result.voltage(place)
+
+        return eye_of(self._simulation, read)
 
     def along(self, name: str) -> Transient[Reals]:
         """The waveforms on one named line, wherever it is, with z and the current from its port 1."""

@@ -1,0 +1,64 @@
+"""The eye diagram."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._analysis.time.eye import Eye, openings_of
+from .._analysis.time.transient import Transient
+from .._support.arrays import Array
+from .._support.errors import TlnetValueError
+from .._support.text import engineering
+from ._axes import finish, new_axes, require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COLUMNS, _ROWS = 256, 240
+# So few traces are drawn one by one as well.
+_FEW = 24
+
+
+def _density(traces: Array, low: float, high: float) -> Array:
+    """How many traces pass through each cell. A steep one counts in all the rows that it crosses."""
+    at = np.linspace(0, traces.shape[1] - 1, _COLUMNS + 1)
+    left = np.minimum(at.astype(int), traces.shape[1] - 2)
+    changes = np.zeros((_ROWS + 1) * _COLUMNS)
+    for block in np.array_split(traces, 1 + len(traces) // 4096):
+        values = block[:, left] + (block[:, left + 1] - block[:, left]) * (at - left)
+        rows = ((values - low) * (_ROWS / (high - low))).astype(int)
+        ends = np.minimum(rows[:, 1:], rows[:, :-1]), np.maximum(rows[:, 1:], rows[:, :-1]) + 1
+        for sign, end in zip((1, -1), ends, strict=True):
+            cells = (end * _COLUMNS + np.arange(_COLUMNS)).ravel()
+            changes += sign * np.bincount(cells, minlength=changes.size)
+    return np.cumsum(changes.reshape(-1, _COLUMNS), axis=0)[:-1]
+
+
+def eye(result: Transient | Eye, *, ax: Axes | None = None) -> Axes:
+    """The density of the traces over two symbols, with the opening marked.
+
+    It takes a transient driven by `Bits`, for the eye at its load, or what its ``.eye(where)`` returns.
+    """
+    from matplotlib.colors import LogNorm
+
+    found = result if isinstance(result, Eye) else require(result, Transient, "transient").eye()
+    if np.ndim(found.height):
+        raise TlnetValueError(f"an eye diagram shows one circuit, not the shape {np.shape(found.height)}")
+    (opening,), period, ax = openings_of(found), found.period, new_axes(ax)
+    traces, margin = opening.traces, 0.06 * np.ptp(opening.traces)
+    low, high = traces.min() - margin, traces.max() + margin
+    counts, extent = np.ma.masked_less(_density(traces, low, high), 1), (-period, period, low, high)
+    scale = LogNorm(1, max(counts.max(), 30))
+    ax.imshow(counts, origin="lower", extent=extent, aspect="auto", norm=scale, interpolation="nearest")
+    if len(traces) <= _FEW:
+        shown = traces[:, :: max(traces.shape[1] // _COLUMNS, 1)].T
+        ax.plot(np.linspace(-period, period, len(shown)), shown, color="C0", lw=0.8)
+    centre = opening.centre - period
+    for left, right, threshold, bottom, top in opening.marks:
+        ax.hlines(threshold, left - period, right - period, color="C3", lw=1.5)
+        ax.vlines(centre, bottom, top, color="C3", lw=1.5)
+    figures = f"{engineering(found.height, 'V', 3)} × {engineering(found.width, 's', 3)}"
+    ax.set_title(f"Eye {figures}" if found.is_open else "The eye is closed", fontsize="medium")
+    return finish(ax, ("Time from the centre of the symbol", "s"), ("Voltage", "V"))
