@@ -10,7 +10,7 @@ from ._frequency import comparison, envelope, group_delay, phase, residuals, s_p
 from ._schematic import schematic
 from ._smith import impedance_path, smith
 from ._standing import animate_wave, standing_wave
-from ._time import animate_pulse, bounce, tdr, waveforms
+from ._time import animate_pulse, bounce, rays, tdr, waveforms
 
 __all__ = [
     "animate_pulse",
@@ -23,6 +23,7 @@ __all__ = [
     "group_delay",
     "impedance_path",
     "phase",
+    "rays",
     "residuals",
     "s_parameters",
     "schematic",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._analysis.time.rays import rays_of
 from .._analysis.time.reflectogram import Reflectogram
 from .._analysis.time.transient import Transient, simulation_of
 from .._support.arrays import Array
@@ -15,6 +16,7 @@ from .._support.text import engineering
 from ._axes import (
     animate,
     finish,
+    ink,
     label_axis,
     literal,
     mark_parts,
@@ -53,13 +55,34 @@ def waveforms(result: Transient, names: Names = None, *, ax: Axes | None = None)
 
 
 def bounce(result: Transient, *, ax: Axes | None = None) -> Axes:
-    """The bounce diagram: voltage against position and time."""
+    """The voltage against position and time, as a map."""
     t, z = _times(result), positions_along(simulation_of(result).circuit, 200)
     voltage, ax = simulation_of(result).along(z, "load", False, roughly=True), new_axes(ax)
     mesh = ax.pcolormesh(z, t, voltage, shading="nearest", rasterized=True)
     label_axis(ax.figure.colorbar(mesh, ax=ax).ax.yaxis, *_VOLTAGE)
     ax.set(xlim=(0, z[-1]), ylim=(t[-1], t[0]))
     mark_parts(ax, simulation_of(result).circuit)
+    finish(ax, POSITION, _TIME).grid(False)
+    return ax
+
+
+def rays(result: Transient, *, ax: Axes | None = None) -> Axes:
+    """The bounce diagram of a textbook: each wave of a step, or of a pulse's first edge, with its voltage.
+
+    It takes up to six lines with lumped parts between them, and shows the first 40 waves that exceed 1 %.
+    """
+    simulation = simulation_of(require(result, Transient, "transient"))
+    found, ax = rays_of(simulation), new_axes(ax, (6.0, 6.0))
+    largest = max(abs(ray.voltage) for ray in found)
+    for ray in found:
+        color = "C3" if ray.voltage > 0 else "C0"
+        ax.plot(ray.places, ray.times, color=color, lw=0.6 + 1.6 * abs(ray.voltage) / largest)
+        label, head, tail = zip(*(np.interp([0.35, 0.75, 0.7], [0, 1], x) for x in ray[:2]), strict=True)
+        ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": color, "shrinkA": 0})
+        box = {"facecolor": ink(0), "alpha": 0.85, "lw": 0, "pad": 1}
+        ax.annotate(engineering(ray.voltage, "V", 3), label, ha="center", va="center", size="small", bbox=box)
+    ax.set(xlim=(0, simulation.circuit.length), ylim=(max(ray.times[1] for ray in found), 0))
+    mark_parts(ax, simulation.circuit)
     finish(ax, POSITION, _TIME).grid(False)
     return ax
 
