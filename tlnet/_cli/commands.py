@@ -1,6 +1,5 @@
 """What each subcommand does. Each returns its result as text and as data for --json."""
 
-import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
@@ -21,11 +20,10 @@ from .._support.checks import POSITIVE, in_band, references, scalar
 from .._support.errors import TlnetValueError, warn
 from .._support.files import as_path
 from .._support.text import engineering, span, table
-from .._touchstone.reader import read_touchstone
 from .._touchstone.writer import write_touchstone
-from .outcome import Outcome, save_picture
+from .outcome import Outcome, public, save_picture
 from .pairs import Pairing
-from .values import Default, model_or_file
+from .values import Default, model_or_file, reader
 
 PLOTS: dict[str, Callable[..., Any]] = {
     "db": pictures.s_parameters,
@@ -34,22 +32,6 @@ PLOTS: dict[str, Callable[..., Any]] = {
     "delay": pictures.group_delay,
     "smith": pictures.smith,
 }
-
-
-def _reader(options: Namespace) -> Callable[[str], Network]:
-    stated = {
-        name: getattr(options, f"input_{name}")
-        for name in ("ports", "unit", "format", "reference", "two_port_order")
-    }
-    return lambda path: read_touchstone(path, **stated)
-
-
-def _public(result: Any) -> dict[str, Any]:
-    return {
-        field.name: getattr(result, field.name)
-        for field in dataclasses.fields(result)
-        if field.name[0] != "_"
-    }
 
 
 def _write(options: Namespace, network: Network) -> Outcome:
@@ -61,7 +43,7 @@ def _write(options: Namespace, network: Network) -> Outcome:
 
 
 def info(options: Namespace) -> Outcome:
-    network = _reader(options)(options.file)
+    network = reader(options)(options.file)
     health, z0 = check(network), network.z0[0]
     varies = bool((network.z0 != z0).any())
     lines = [
@@ -86,12 +68,12 @@ def info(options: Namespace) -> Outcome:
         lines += str(balance).splitlines()
         if balance.skew is None:
             lines.append("Skew and mode conversion need a pair at each end, as in --pairs 1,3 2,4")
-        data |= _public(balance)
-    return Outcome("\n".join(lines), data | _public(health))
+        data |= public(balance)
+    return Outcome("\n".join(lines), data | public(health))
 
 
 def convert(options: Namespace) -> Outcome:
-    network = _reader(options)(options.file)
+    network = reader(options)(options.file)
     if options.reference is not None:
         reference = np.array(references(options.reference, network.nports))
         network.s, network.z0 = (
@@ -102,7 +84,7 @@ def convert(options: Namespace) -> Outcome:
 
 
 def cascade(options: Namespace) -> Outcome:
-    parts = [model_or_file(text, _reader(options)) for text in options.parts]
+    parts = [model_or_file(text, reader(options)) for text in options.parts]
     networks = [part for part in parts if isinstance(part, Network)]
     if not networks:
         raise TlnetValueError("models have no frequencies of their own. Include a Touchstone file")
@@ -125,7 +107,7 @@ def cascade(options: Namespace) -> Outcome:
 
 def plot(options: Namespace) -> Outcome:
     pairing = Pairing(options)
-    (network,) = pairing.in_modes({options.file: _reader(options)(options.file)})
+    (network,) = pairing.in_modes({options.file: reader(options)(options.file)})
     for name in options.parameters or ():
         if recast := locate(network, name)[2]:
             pairing.taken[options.file] = recast.pairs
@@ -137,7 +119,7 @@ def plot(options: Namespace) -> Outcome:
 
 def tdr(options: Namespace) -> Outcome:
     pairing = Pairing(options)
-    (subject,) = pairing.in_modes({options.file: model_or_file(options.file, _reader(options))}, True)
+    (subject,) = pairing.in_modes({options.file: model_or_file(options.file, reader(options))}, True)
     result = reflectometry(
         subject,
         options.rise_time,
@@ -157,7 +139,7 @@ def tdr(options: Namespace) -> Outcome:
     listing = table(rows) if found else f"No discontinuity reflects more than {options.threshold:g}."
     if options.output:
         save_picture(options.output, lambda ax: pictures.tdr(result, speed, ax=ax))
-    data = _public(result) | {
+    data = public(result) | {
         "reflection": result.reflection,
         "impedance": result.impedance if result.mode == "lowpass" else None,
         "velocity_factor": 1.0 if speed is None else speed,
@@ -167,17 +149,17 @@ def tdr(options: Namespace) -> Outcome:
 
 
 def extract(options: Namespace) -> Outcome:
-    pairing, read = Pairing(options), _reader(options)
+    pairing, read = Pairing(options), reader(options)
     networks = [as_network(pairing.in_modes({file: read(file)}, True)[0]) for file in options.files]
     line = extract_line(networks, options.length, options.band, velocity_factor=options.velocity_factor)
     derived = {
         name: getattr(line, name) for name in ("effective_permittivity", "velocity_factor", "attenuation_db")
     }
-    return Outcome(str(line), _public(line) | derived | line.rlgc._asdict()).with_pairs(pairing)
+    return Outcome(str(line), public(line) | derived | line.rlgc._asdict()).with_pairs(pairing)
 
 
 def compare(options: Namespace) -> Outcome:
-    pairing, read = Pairing(options), _reader(options)
+    pairing, read = Pairing(options), reader(options)
     inputs = {
         options.model: model_or_file(options.model, read),
         options.measurement: read(options.measurement),
@@ -189,5 +171,5 @@ def compare(options: Namespace) -> Outcome:
     data = {
         name: getattr(result, name) for name in ("rms", "worst", "tolerance", "passed", "unmeasured", "notes")
     }
-    data["parameters"] = {name: _public(deviation) for name, deviation in result.parameters.items()}
+    data["parameters"] = {name: public(deviation) for name, deviation in result.parameters.items()}
     return Outcome(str(result), data, failed=result.passed is False).with_pairs(pairing)

@@ -1,5 +1,6 @@
 """What a command gives: text, data for --json, and perhaps a picture."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -25,3 +26,7 @@ def save_picture(path: str, draw: Callable[["Axes"], Any], size: tuple[float, fl
     figure = Figure(figsize=size, layout="constrained")
     draw(figure.subplots())
     figure.savefig(path, dpi=150, format=as_path(path).suffix[1:].lower() or "png")
+
+
+def public(result: Any) -> dict[str, Any]:
+    return {x.name: getattr(result, x.name) for x in dataclasses.fields(result) if x.name[0] != "_"}

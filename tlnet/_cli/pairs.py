@@ -34,7 +34,7 @@ class Pairing:
 
     def __init__(self, options: Namespace) -> None:
         self.stated: Pairs | None = options.pairs
-        self._is_differential: bool = options.differential
+        self.is_differential: bool = options.differential
         self.taken: dict[str, Pairs] = {}
 
     def __str__(self) -> str:
@@ -58,9 +58,9 @@ class Pairing:
 
     def in_modes(self, subjects: dict[str, Subject], is_differential: bool = False) -> list[Subject]:
         """A model beside a file has its own order of ports."""
-        if not (self._is_differential or self.stated):
+        if not (self.is_differential or self.stated):
             return list(subjects.values())
-        convert = differential if self._is_differential or is_differential else mixed_mode
+        convert = differential if self.is_differential or is_differential else mixed_mode
         most, found = max(map(port_count, subjects.values())), list[Subject]()
         for label, subject in reversed(subjects.items()):
             if found and modes_in(found[0]):  # It is then compared with the same ends on the other mode.
@@ -76,7 +76,7 @@ class Pairing:
 
     def cascaded(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
         """Four-ports keep their mode conversion among themselves, also for a differential result."""
-        if not self._is_differential:
+        if not self.is_differential:
             return self._row(inputs, f, reference)
         reference, most = reference or 100.0, max(port_count(subject) for _, subject in inputs)
         parts: list[Subject] = []

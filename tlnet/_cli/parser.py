@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from .._support.errors import TlnetValueError
 from . import commands
+from .eye import eye
 from .line import line
 from .outcome import Outcome
 from .values import Default, Gathered, PortPairs, layer, quantity, thickness
@@ -163,6 +164,22 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     sub.add_argument("--tolerance", type=float, metavar="X", help="fail if the worst vector error is larger")
     sub.add_argument("--report", metavar="FILE", help="write an HTML report")
     _add_band(sub)
+    _add_pairs(sub)
+
+    sub = add(eye, "send a pattern through a two-port, or a pair's four-port, and measure the eye")
+    sub.add_argument("file", help="a file, or model.py:name")
+    sub.add_argument(
+        "--rate", type=quantity("Bd", "10G"), required=True, help="symbols a second, such as 10G"
+    )
+    sub.add_argument(
+        "--rise-time", type=_SECONDS, metavar="TIME", help="0 to 100 percent (default 0.4 symbol)"
+    )
+    sub.add_argument(
+        "--amplitude", type=quantity("V", "800mV"), default=1.0, help="into a match (default 1V)"
+    )
+    sub.add_argument("--prbs", type=int, default=11, metavar="ORDER", help="from 7 to 23 (default 11)")
+    sub.add_argument("--levels", type=int, choices=[2, 4], default=2, help="4 for PAM4")
+    sub.add_argument("-o", "--output", metavar="FILE", help="also draw the eye")
     _add_pairs(sub)
 
     _add_line(

@@ -17,9 +17,10 @@ from .._ports.part import Part
 from .._support.checks import brief
 from .._support.errors import TlnetError, TlnetTypeError, TlnetValueError
 from .._support.text import PREFIXES
+from .._touchstone.reader import read_touchstone
 
 _EXPONENTS = {prefix: exponent for exponent, prefix in PREFIXES.items()} | {"u": -6, "μ": -6, "c": -2, "K": 3}
-_SPELLINGS = {"Hz": "(?i:hz)", "Ω": "(?i:ohms?|Ω)"}
+_SPELLINGS = {"Hz": "(?i:hz)", "Ω": "(?i:ohms?|Ω)", "Bd": "(?i:bd|baud|b/s|bps|bit/s|t/s|hz|b)"}
 _IMPERIAL = {"mil": "25.4e-6", "in": "0.0254", "ft": "0.3048"}
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*?)\s*", re.ASCII)
 
@@ -28,7 +29,7 @@ def _scale(suffix: str, unit: str) -> Decimal | None:
     if unit == "m" and suffix in _IMPERIAL:
         return Decimal(_IMPERIAL[suffix])
     prefix = re.sub(_SPELLINGS.get(unit, unit) + "$", "", suffix)
-    if unit == "Hz":  # Nobody sweeps millihertz, and everybody types mhz.
+    if unit in ("Hz", "Bd"):  # Nobody sweeps millihertz, and everybody types mhz.
         prefix = {"m": "M", "g": "G"}.get(prefix, prefix)
     return Decimal(10) ** _EXPONENTS[prefix] if prefix in _EXPONENTS else None
 
@@ -96,6 +97,14 @@ class Gathered(argparse.Action):
 
 class Default(float):
     """A value that the user did not type."""
+
+
+def reader(options: argparse.Namespace) -> Callable[[str], Network]:
+    stated = {
+        name: getattr(options, f"input_{name}")
+        for name in ("ports", "unit", "format", "reference", "two_port_order")
+    }
+    return lambda path: read_touchstone(path, **stated)
 
 
 def model_or_file(text: str, read: Callable[[str], Network]) -> Part | Network:
