@@ -11,6 +11,7 @@ for name in (
     "stackup",
     "fields",
     "transient",
+    "patterns",
     "touchstone",
     "measured",
     "fit",

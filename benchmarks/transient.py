@@ -47,11 +47,11 @@ def main() -> None:
         "transient",
         peer / ours,
         "×",
-        "≥ 50",
+        "≥ 500",
         f"{ours * 1e3:.0f} ms against {peer:.1f} s; they differ by {difference:.1g}",
     )
     longer, _ = best_time(lambda: with_tlnet(np.arange(200_001) * 1e-11), 3)
-    report("  ten times as long", longer / ours, "×", "≈ 12", "(n log n)")
+    report("  ten times as long", longer / ours, "×", "≤ 12")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._contract import Timing, part_count, timing_of, trains_of
 from ..._engine.inversion.problem import MOST_BANDWIDTH, Problem, Train, UnendingError
-from ..._engine.inversion.solving import MOST_POINTS, waveform
+from ..._engine.inversion.solving import MOST_POINTS, waveforms
 from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import Array
 from ..._support.errors import TlnetValueError, warn
@@ -25,6 +25,8 @@ _LONGEST = 1e11
 # On all errors, for a picture.
 _ROUGH = 30.0
 _EARLY_POINTS = 16
+# Of the response: what may come before its cause, in a model and with data.
+_EARLY, _DRIFT_OF_DATA = 0.005, 0.02
 
 # Gives the shape (*parameters, F, places).
 Probe = Callable[[Fields], Array]
@@ -89,19 +91,25 @@ class Simulation:
 
     def _signals(self, probe: Probe, places: int = 1, coarseness: float = 1.0) -> Array:
         lead = 0.1 * self._edge if self._is_damped else min(0.1 * self._duration, 50 * self._edge)
-        t = np.append(self._onset - lead * np.linspace(1, 0.5, _EARLY_POINTS), self.t)
-        total, scale = np.zeros((*self.circuit.shape, places, t.size)), 0.0
+        before = self._onset - lead * np.linspace(1, 0.5, _EARLY_POINTS)
+        early, total = (np.zeros((*self.circuit.shape, places, t.size)) for t in (before, self.t.ravel()))
+        scale = 0.0
         for source, train in self._trains:
             start = float(train.times[0])
             span = max(self._onset + self._duration - start, train.edge) * 1.05
             try:
                 problem = Problem(self._transfer(probe, source), train, span, self._is_damped, coarseness)
-                total += waveform(problem, t - start)
+                first, rest = waveforms(problem, before - start, self.t.ravel() - start)
             except UnendingError as unending:
                 raise self._refusal(unending) from None
+            early += first
+            total += rest
             scale = max(scale, 0.05 * problem.scale.max(), 1e-3 * np.max(np.abs(train.swing)))
-        self._remark_on_causality(total[..., :_EARLY_POINTS], total[..., _EARLY_POINTS:], scale, coarseness)
-        values = total[..., _EARLY_POINTS:].swapaxes(-1, -2)
+        self._remark_on_causality(early, total, scale, coarseness)
+        if self._context.sampled:
+            # The errors of a sweep's lowest points are a slow drift, which is least counted from the onset.
+            total -= early.mean(axis=-1, keepdims=True)
+        values = total.swapaxes(-1, -2)
         if self.drives.levels:
             values += probe(Fields(self.whole, Sweep(np.zeros(1), self._context), self.drives.levels)).real
         return values
@@ -121,8 +129,9 @@ class Simulation:
         return TlnetValueError(f"{reason}. Add some loss, slow the edges, or shorten t{fewer}")
 
     def _remark_on_causality(self, early: Array, values: Array, scale: float, coarseness: float) -> None:
+        allowed = _DRIFT_OF_DATA if self._context.sampled else _EARLY
         # The scale stands in for a response that comes after the span, or is nothing but rounding.
-        if abs(early).max() <= 0.005 * coarseness * max(abs(values).max(), scale):
+        if abs(early).max() <= allowed * coarseness * max(values.max(), -values.min(), scale):
             return
         if self._is_damped:
             raise TlnetValueError(

@@ -6,6 +6,8 @@ from ..._support.arrays import Array
 
 # A cubic misses a sine of frequency f by this times (f/rate)⁴.
 CUBIC_ERROR = 36.0
+# Points that fit the processor's cache.
+_BLOCK = 2**14
 
 
 def stencil(positions: Array) -> tuple[Array, list[Array]]:
@@ -19,11 +21,12 @@ def stencil(positions: Array) -> tuple[Array, list[Array]]:
 
 def interpolated(samples: Array, positions: Array) -> Array:
     """Along the last axis, which is periodic."""
-    first, weights = stencil(positions)
-    values = weights[0] * samples.take(first, axis=-1, mode="wrap")
-    for offset, weight in enumerate(weights[1:], 1):
-        values += weight * samples.take(first + offset, axis=-1, mode="wrap")
-    return np.asarray(values)
+    values = np.empty((*samples.shape[:-1], positions.size))
+    for start in range(0, positions.size, _BLOCK):
+        first, weights = stencil(positions[start : start + _BLOCK])
+        terms = (x * samples.take(first + k, axis=-1, mode="wrap") for k, x in enumerate(weights))
+        values[..., start : start + _BLOCK] = sum(terms)
+    return values
 
 
 def spread(positions: Array, sizes: Array, count: int) -> Array:

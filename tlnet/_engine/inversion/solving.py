@@ -10,7 +10,7 @@ from ..._support.arrays import Array
 from .bands import REACH, SPREAD, Band, Ladder, active_times, below
 from .base import Base, settled_base
 from .problem import Problem, UnendingError
-from .summing import summed
+from .summing import add_bands
 
 # The most frequencies, over all parameters and places, that are taken at once.
 MOST_POINTS = 2**24
@@ -64,8 +64,7 @@ def _many_bands(problem: Problem, budget: float) -> tuple[Base, list[Band]]:
     return base, bands
 
 
-def waveform(problem: Problem, t: Array) -> Array:
-    """At times from the train's first, none beyond the span; with the shape (*parameters, places, times)."""
+def _bands_of(problem: Problem) -> tuple[Base, list[Band]]:
     points = _ONE_BAND[0] * problem.span * problem.bandwidth
     is_possible = points * math.prod(problem.shape) <= MOST_POINTS
     # Where one band would do, several are tried only while they promise to be quicker, or it cannot settle.
@@ -79,14 +78,22 @@ def waveform(problem: Problem, t: Array) -> Array:
         except UnendingError:
             if not (is_possible and problem.is_damped):
                 raise
-    base = base or _one_band(problem)
-    # At the first of these the circuit is at rest.
-    rest = -0.1 * problem.span
-    times = np.append(rest, np.maximum(t, rest))
-    values, train = base.at(times), problem.train
-    if bands:
-        order = slice(None) if (t[1:] >= t[:-1]).all() else np.argsort(t, kind="stable")
-        values[..., 1:][..., order] += summed(
-            bands, train.times - train.times[0], train.sizes, t[order], train.edge
-        )
-    return np.asarray(values[..., 1:] if problem.is_damped else values[..., 1:] - values[..., :1])
+    return base or _one_band(problem), bands
+
+
+def waveforms(problem: Problem, *lists: Array) -> list[Array]:
+    """At each list of times from the train's first, none beyond the span: (*parameters, places, times)."""
+    (base, bands), train, found = _bands_of(problem), problem.train, []
+    # Then the circuit is at rest.
+    rest = np.array([-0.1 * problem.span])
+    for t in lists:
+        values = base.at(np.maximum(t, rest))
+        if not problem.is_damped:
+            values -= base.at(rest)
+        order = None if (t[1:] >= t[:-1]).all() else np.argsort(t, kind="stable")
+        total, times = (values, t) if order is None else (values[..., order], t[order])
+        add_bands(total, bands, train.times - train.times[0], train.sizes, times, train.edge)
+        if order is not None:
+            values[..., order] = total
+        found.append(values)
+    return found

@@ -1,5 +1,6 @@
 """Add up the copies of the higher bands that a train of edges gives."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -11,7 +12,9 @@ from .bands import Band, indices_of
 from .problem import UnendingError
 from .sampling import interpolated, spread, stencil
 
-_PAIRS_AT_ONCE, _MOST_WORK = 2**20, 2**29
+_PAIRS_AT_ONCE, _SAMPLES_AT_ONCE = 2**16, 2**18
+# In samples of a grid.
+_COST_OF_A_PAIR, _MOST_WORK = 4, 2**31
 
 
 def _reached(band: Band, times: Array, t: Array) -> Array:
@@ -45,46 +48,77 @@ def _directly(band: Band, times: Array, sizes: Array, t: Array) -> Array:
     return total.T.reshape(*band.values.shape[:-1], t.size)
 
 
-def _on_grid(
-    bands: Sequence[Band], step: float, origin: float, times: Array, sizes: Array, last: float
-) -> tuple[Array, int]:
-    """Samples at origin + k·step up to `last`, by one convolution; and the k of the first."""
-    shift = (origin / step) % 1 * step
-    lowest = math.floor(min(band.stretches[0, 0] * band.step for band in bands) / step) - 1
-    highest = math.ceil(max(band.stretches[-1, 1] * band.step for band in bands) / step)
-    lags = shift + np.arange(lowest, highest) * step
-    kernel = np.sum([_directly(band, np.zeros(1), np.ones(1), lags) for band in bands], axis=0)
-    impulses = spread(times / step + 2, sizes, int(max(last, times[-1]) / step) + 8 - min(lowest, 0))
-    samples = scipy.signal.oaconvolve(impulses.reshape(*[1] * (kernel.ndim - 1), -1), kernel, axes=-1)
-    return samples, lowest - 2 - round((origin - shift) / step)
+class _Kernel:
+    """Bands sampled at `shift` + k·`step`, to be convolved with edges."""
+
+    def __init__(self, bands: Sequence[Band], step: float, shift: float) -> None:
+        self._step, self._shift = step, shift
+        lowest = math.floor(min(band.stretches[0, 0] * band.step for band in bands) / step) - 1
+        self._highest = math.ceil(max(band.stretches[-1, 1] * band.step for band in bands) / step)
+        lags = shift + np.arange(lowest, self._highest + 1) * step
+        self._values = np.zeros((*bands[0].values.shape[:-1], lags.size))
+        for band in bands:
+            self._values += _directly(band, np.zeros(1), np.ones(1), lags)
+        # So many samples at once keep the memory low, and waste little on overlap.
+        self.block = max(4 * lags.size, _SAMPLES_AT_ONCE // math.prod(self._values.shape[:-1]))
+
+    def samples(self, origin: float, count: int, times: Array, sizes: Array) -> Array:
+        """At origin + k·step, where the origin lies on the grid."""
+        first, length = origin - self._shift - self._highest * self._step, count + self._values.shape[-1] - 1
+        near = slice(*np.searchsorted(times, first + np.array([-2, length + 2]) * self._step))
+        impulses = spread((times[near] - first) / self._step + 4, sizes[near], length + 10)[4:-6]
+        impulses = impulses.reshape(*[1] * (self._values.ndim - 1), -1)
+        return np.asarray(scipy.signal.oaconvolve(impulses, self._values, "valid", axes=-1))
 
 
-def _read(samples: Array, positions: Array) -> Array:
-    inside = (positions >= 1) & (positions < samples.shape[-1] - 2)
-    return np.asarray(interpolated(samples, positions) * inside)
+def _common_step(times: Array, t: Array, edge: float) -> float:
+    """That of t, if it is even and every edge meets the same lags in it. Otherwise 0."""
+    step = float(t[-1] - t[0]) / max(t.size - 1, 1)
+    if times.size <= 8 or not step or t[-1] > 4 * (t[-1] - t[0]):
+        return 0.0
+    if abs(times - step * np.round(times / step)).max() > 1e-5 * edge:
+        return 0.0
+    return step if abs(t - np.linspace(t[0], t[-1], t.size)).max() < 1e-5 * edge else 0.0
 
 
-def summed(bands: Sequence[Band], times: Array, sizes: Array, t: Array, edge: float) -> Array | float:
+def _add_from_grid(total: Array, bands: Sequence[Band], times: Array, sizes: Array, t: Array) -> None:
+    step = min(band.step for band in bands)
+    kernel, start = _Kernel(bands, step, 0.0), 0
+    while start < t.size:
+        origin = (math.floor(t[start] / step) - 2) * step
+        stop = int(np.searchsorted(t, origin + kernel.block * step))
+        positions = (t[start:stop] - origin) / step
+        samples = kernel.samples(origin, int(positions[-1]) + 4, times, sizes)
+        total[..., start:stop] += interpolated(samples, positions)
+        start = stop
+
+
+def add_bands(total: Array, bands: Sequence[Band], times: Array, sizes: Array, t: Array, edge: float) -> None:
     """At increasing times t. The edges' times start at 0."""
     bands = [band for band in bands if len(band.stretches)]
-    step = float(np.ptp(t)) / max(t.size - 1, 1)
-    if bands and times.size > 8 and step > 0 and t[-1] < 4 * np.ptp(t):
-        misses = t - t[0] - step * np.arange(t.size), times - step * np.round(times / step)
-        if max(abs(miss).max() for miss in misses) < 1e-5 * edge:
-            # Every edge meets the same lags, so nothing is interpolated twice.
-            samples, first = _on_grid(bands, step, t[0], times, sizes, t[-1])
-            padding = [(0, 0)] * (samples.ndim - 1) + [(max(first, 0), t.size)]
-            return np.pad(samples, padding)[..., max(-first, 0) :][..., : t.size]
-    total: Array | float = 0.0
-    for band in bands:
+    step = _common_step(times, t, edge)
+    # A slow band that lasts long is quicker on a coarse grid of its own.
+    is_fine = [
+        step > 0 and (x.step < 2 * step or np.ptp(x.stretches) * x.step < step * t.size / 8) for x in bands
+    ]
+    if any(is_fine):
+        kernel = _Kernel(list(itertools.compress(bands, is_fine)), step, t[0] % step)
+        for start in range(0, t.size, kernel.block):
+            count = min(kernel.block, t.size - start)
+            total[..., start : start + count] += kernel.samples(t[0] + start * step, count, times, sizes)
+    slow = []
+    for band in itertools.compress(bands, np.logical_not(is_fine)):
+        edges = int(np.searchsorted(times, t[-1] - band.stretches[0, 0] * band.step))
         brief = np.diff(band.stretches).sum() * band.step / (t[-1] - min(t[0], 0) or 1)
-        pairs = times.size * (len(band.stretches) + t.size * min(brief, 1))
-        points = max(t[-1], times[-1]) / band.step + t.size
+        pairs = _COST_OF_A_PAIR * edges * (len(band.stretches) + t.size * min(brief, 1))
+        points = (t[-1] - t[0]) / band.step + 2 * np.ptp(band.stretches) + t.size
         if (work := min(pairs, points) * math.prod(band.values.shape[:-1])) > _MOST_WORK:
             raise UnendingError(0.1 / band.step, float(t[-1]), work)
-        if pairs < points or points > _MOST_WORK / 16:
-            total = total + _directly(band, times, sizes, t)
+        if pairs < points:
+            total += _directly(band, times[:edges], sizes[:edges], t)
+        elif t[-1] / band.step < t.size / 4:
+            slow.append(band)
         else:
-            samples, first = _on_grid([band], band.step, 0.0, times, sizes, t[-1])
-            total = total + _read(samples, t / band.step - first)
-    return total
+            _add_from_grid(total, [band], times, sizes, t)
+    if slow:  # They share one grid, as reading it is most of the work.
+        _add_from_grid(total, slow, times, sizes, t)
