@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
 import sys
 import warnings
 from pathlib import Path
@@ -41,6 +42,13 @@ def test_page(page, scratch):
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", module="skrf")  # Its own routines' remarks are not ours.
                 exec(compile(code, page.name, "exec"), namespace)
+            continue
+        if language == "spice":
+            (scratch / "page.cir").write_text(code)
+            if shutil.which("ngspice"):
+                subprocess.run(
+                    ["ngspice", "-b", "-r", "page.raw", "page.cir"], check=True, capture_output=True
+                )
             continue
         for line in code.splitlines():
             # The two set-up commands cannot run inside the tests that they start; .ci/run runs them.

@@ -12,10 +12,12 @@ from .._analysis.measurement.balance import balance_of
 from .._analysis.measurement.compare import compare as compare_with
 from .._analysis.measurement.extract import extract_line
 from .._analysis.measurement.health import check
+from .._analysis.spice.writer import subcircuit_name, write_spice
 from .._analysis.time.tdr import tdr as reflectometry
 from .._engine.waves import renormalize
 from .._parts.measured import as_network
 from .._parts.mixed_mode import locate
+from .._parts.pairing import port_count
 from .._support.checks import POSITIVE, in_band, references, scalar
 from .._support.errors import TlnetValueError, warn
 from .._support.files import as_path
@@ -156,6 +158,19 @@ def extract(options: Namespace) -> Outcome:
         name: getattr(line, name) for name in ("effective_permittivity", "velocity_factor", "attenuation_db")
     }
     return Outcome(str(line), public(line) | derived | line.rlgc._asdict()).with_pairs(pairing)
+
+
+def spice(options: Namespace) -> Outcome:
+    pairing = Pairing(options)
+    (subject,) = pairing.in_modes({options.file: model_or_file(options.file, reader(options))}, True)
+    if options.band is None and not isinstance(subject, Network):
+        raise TlnetValueError("a model has no frequencies of its own. Give --band, such as --band 0 1GHz")
+    output = options.output or f"{as_path(options.file.rpartition('.')[0] or options.file).name}.cir"
+    name = subcircuit_name(options.name or as_path(output).stem)
+    error = write_spice(output, subject, options.band or (0, np.inf), name)
+    data = {"output": output, "name": name, "ports": port_count(subject), "error": error}
+    text = f"Wrote {output}: subcircuit {name} with {data['ports']} pin(s), within {error:.2g} in S"
+    return Outcome(text, data).with_pairs(pairing)
 
 
 def compare(options: Namespace) -> Outcome:

@@ -58,7 +58,7 @@ def _protect_inputs(options: argparse.Namespace) -> None:
     """Only `convert` may write over what it reads, as it keeps the data."""
     given = vars(options)
     inputs = [given.get(name) for name in ("file", "model", "measurement")] + given.get("parts", [])
-    read = {os.path.realpath(name) for name in inputs if name}
+    read = {os.path.realpath(re.sub(r"(\.py):\w+$", r"\1", name)) for name in inputs if name}
     for output in (given.get("output"), given.get("report")):
         if output and os.path.realpath(output) in read and options.run is not convert:
             raise TlnetValueError(f"{output} is also an input, and would be lost. Choose another name")

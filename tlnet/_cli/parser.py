@@ -166,6 +166,13 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     _add_band(sub)
     _add_pairs(sub)
 
+    sub = add(commands.spice, "write a file or a model as a SPICE subcircuit that runs in transients")
+    sub.add_argument("file", help="a file, or model.py:name")
+    sub.add_argument("-o", "--output", metavar="FILE", help="by default the file's name with .cir")
+    sub.add_argument("--name", help="of the subcircuit; by default the output's")
+    _add_band(sub)
+    _add_pairs(sub)
+
     sub = add(eye, "send a pattern through a two-port, or a pair's four-port, and measure the eye")
     sub.add_argument("file", help="a file, or model.py:name")
     sub.add_argument(

@@ -1,0 +1,139 @@
+"""Fit what SPICE has no element for: lossy lines, data and formulas."""
+
+import numpy as np
+
+from ..._contract import scattering, sections_of, usual_references
+from ..._engine.rational.model import Tap, Target
+from ..._engine.rational.search import Attempt, best_fit
+from ..._engine.rational.taps import earlier, first_taps, taps_of
+from ..._media.medium import Line, propagation, wave_impedance
+from ..._parts.fitted import Fitted
+from ..._ports.data import Measured
+from ..._ports.part import Part
+from ..._ports.sweep import Context, Sweep
+from ..._support.arrays import Array
+from ..._support.checks import Band, in_band
+
+# A gain up to this is an error of measurement, and above it an amplifier's.
+_PASSIVE = 1.1
+# A band that starts below this share of its top is followed down to 0 Hz.
+_BASEBAND = 0.15
+# The weight of points outside the band, and the most that those near 0 Hz get.
+_OUTSIDE, _STATIC = 0.05, 100.0
+# Of taps times poles.
+_LARGEST = 1600
+
+
+def _sampled(part: Part, f: Array, reference: Array) -> Array:
+    return scattering(part, f, reference.tolist(), Context(extend=True))
+
+
+def _lowest_change(part: Part, top: float, reference: Array, tolerance: float) -> float:
+    """The frequency at which S first leaves its value at 0 Hz."""
+    f = np.append(0, np.geomspace(1e-9 * top, top / 4, 46))
+    s = _sampled(part, f, reference)
+    return float(f[1:][np.argmax(np.append(abs(s[1:-1] - s[0]).max(axis=(1, 2)) > tolerance, True))])
+
+
+def _target(part: Part, f: Array, band: Band, reference: Array, is_exact: bool) -> tuple[Target, float]:
+    """With the highest gain that the fit may have."""
+    s, weights = _sampled(part, f, reference), np.where(in_band(f, band), 1, _OUTSIDE)
+    left, gains, right = np.linalg.svd(s)
+    ceiling = 1.0 if gains[in_band(f, band)].max() <= _PASSIVE else 5 * float(gains.max())
+    if is_exact and not f[0]:
+        # A line's resistance and capacitance are small beside the reference, and matter with other ends.
+        change = np.maximum.accumulate(abs(s - s[0]).max(axis=(1, 2)))
+        weights = np.where(f <= band[1], 1 / np.clip(10 * change, 1 / _STATIC, 1), weights)
+    elif not f[0] and band[0] <= _BASEBAND * band[1]:
+        weights[0] = np.sqrt(f.size)
+    return Target(f, left * np.minimum(gains, ceiling)[:, None] @ right, weights), ceiling
+
+
+def _line(line: Line, top: float, tolerance: float) -> tuple[Fitted, float] | None:
+    """One delay with its first echoes. None if no wave travels."""
+    f = np.geomspace(1e-3 * top, 3 * top, 200)
+    ((impedance, admittance),) = sections_of(line, Sweep(f, context := Context(extend=True)), 1)
+    turn = propagation(impedance, admittance) * line.length
+    heard = turn.real <= max(7, turn.real[0])
+    # Loss lags by about a radian for each neper, and the rational part must be left that lag.
+    delay = float((np.maximum(turn.imag - turn.real, 0) / (2 * np.pi * f))[heard][-1])
+    delay = min(delay, float((turn.imag / (2 * np.pi * f))[heard].min()))
+    z0 = abs(wave_impedance(impedance, admittance)[heard & (f <= top) | (f == f[0])][-1])
+    if not (delay * top > 0.02 and 0 < z0 < np.inf):
+        return None
+    reference = np.full(2, float(f"{z0:.4g}"))
+    lowest = _lowest_change(line, top, reference, tolerance)
+    grids = np.linspace(0, top, 601), np.geomspace(lowest / 10, top, 400), np.geomspace(top, 10 * top, 200)
+    # Only a causal model is a guide above the band.
+    target, ceiling = _target(
+        line, np.unique(np.concatenate(grids[: 3 - context.axis_only])), (0, top), reference, True
+    )
+
+    def taps(passes: int, lead: float) -> list[Tap]:
+        entries, step = (
+            [(row, column) for column in (0, 1) for row in (0, 1)],
+            max(delay - lead / top, delay / 8),
+        )
+        return [Tap(*x, k * step) for x in entries for k in range(x[0] != x[1], passes + 1, 2)]
+
+    # A dispersive line's front comes a little before any of its phase delays.
+    plan = (2, 0, 1, 0), (2, 0, 1.5, 0), (2, 0, 1.5, 4), (4, 0, 2, 0), (4, 0, 2, 6)
+    later = (0.7, 6), (1.5, 10), (2, 16), (3, 24), (5, 40)
+    more = ((passes, lead, 2, placed) for lead, placed in later for passes in (2, 4))
+    attempts = [Attempt(taps(passes, lead), real, placed) for passes, lead, real, placed in (*plan, *more)]
+    fit, error = best_fit(target, attempts, lowest, tolerance, ceiling)
+    return Fitted(fit, reference), error
+
+
+def _reference(part: Part, band: Band) -> Array:
+    """One at which there are few echoes."""
+    if isinstance(part, Measured):
+        return part.data.reference
+    if isinstance(part, Line):
+        sweep = Sweep(np.array([sum(band) / 2]), Context(extend=True))
+        z0 = wave_impedance(*sections_of(part, sweep, 1)[0])[0]
+        if abs(z0.imag) < z0.real / 2 < np.inf:
+            return np.full(2, float(f"{z0.real:.4g}"))
+    return np.array(usual_references(part))
+
+
+def _any(part: Part, band: Band, tolerance: float) -> tuple[Fitted, float]:
+    (low, top), data, reference = (
+        band,
+        part.data if isinstance(part, Measured) else None,
+        _reference(part, band),
+    )
+    own = data.f[in_band(data.f, band)] if data else np.zeros(0)
+    even = np.linspace(low, top, int(np.clip(own.size, 64, 8192)) if data else 2001)
+    taps = taps_of(even, _sampled(part, even, reference), tolerance / 3)
+    own = own[:: 1 + own.size // 6000]
+    grids, lowest = [own, np.linspace(low, top, 701)] if data else [even], low / 2
+    if is_baseband := low <= _BASEBAND * top:
+        lowest = max(_lowest_change(part, top, reference, tolerance), data.f[0] / 3 if data else 0)
+        grids.append(np.geomspace(lowest / 10, top, 60 if data else 300))
+    f = np.unique(np.concatenate([[0], *grids]))
+    target, ceiling = _target(part, f, band, reference, is_baseband and not data)
+    if data:
+        # Resampled values keep the fit from swinging between the points, as far as they are known.
+        is_between = in_band(f, band) & ~np.isin(f, own)
+        target.weights[is_between] = (tolerance / (data.samples.errors(f[is_between]) + tolerance / 2)).clip(
+            0.02, 1
+        )
+    attempts = []
+    for placed in (0, 2, 4, 8, 14, 22, 32, 46, 64):
+        # What is not quite causal needs poles, and time before the echo for them to work in.
+        early = earlier(taps, max(placed - 8, 0) / 14 / (top - low))
+        for choice in dict.fromkeys([first_taps(early), early]):
+            if len(choice) * placed <= _LARGEST:
+                attempts.append(Attempt(choice, 1 if placed < 8 else 2, placed))
+    fit, error = best_fit(target, attempts, lowest, tolerance, ceiling)
+    return Fitted(fit, reference), error
+
+
+def block_for(part: Part, band: Band, tolerance: float) -> tuple[Fitted, float]:
+    """A passive fit, unless the part amplifies; and its error."""
+    line = _line(part, band[1], tolerance) if isinstance(part, Line) else None
+    if line and line[1] <= 3 * tolerance:
+        return line
+    other = _any(part, band, tolerance)
+    return line if line and line[1] < other[1] else other
