@@ -17,6 +17,29 @@ def read_with_scikit_rf(path: Path) -> Network:
     return network
 
 
+def measure_tables(path: Path, touchstone: float) -> None:
+    """The same numbers in other formats, against tlnet's own Touchstone reader."""
+    rows = [line.split() for line in path.read_text().splitlines() if line[0] not in "!#"]
+    names = [f"S{x}" for x in (11, 21, 12, 22)]
+    heading = ["Freq(Hz)", *(f"{name}({part})" for name in names for part in ("REAL", "IMAG"))]
+    arrays = ("".join(f"{x[k]},{x[k + 1]}\n" for x in rows) for k in (1, 3, 5, 7))
+    texts = {
+        "CSV": "\n".join(map(",".join, [heading, *rows])),
+        "decimal commas": "\n".join(map(";".join, [heading, *rows])).replace(".", ","),
+        "CITI": f"CITIFILE A.01.00\nVAR freq MAG {len(rows)}\n"
+        + "".join(f"DATA S[{x[1]},{x[2]}] RI\n" for x in names)
+        + "\n".join(["VAR_LIST_BEGIN", *(x[0] for x in rows), "VAR_LIST_END\n"])
+        + "".join(f"BEGIN\n{array}END\n" for array in arrays),
+        "MDIF": f"BEGIN x\n% freq(real) {'(complex) '.join(names)}(complex)\n"
+        + "\n".join([*map(" ".join, rows), "END"]),
+    }
+    for name, text in texts.items():
+        path.with_suffix(".txt").write_text(text)
+        ours, network = best_time(lambda: tl.read(path.with_suffix(".txt")))
+        require_agreement(name, abs(network.s - tl.read_touchstone(path).s).max(), 1e-12)
+        report(f"  as {name}, over the time for Touchstone", ours / touchstone, "×", "≤ 2")
+
+
 def measure(points: int, folder: Path) -> np.ndarray:
     """Report the ratios, and return our two times and the peak memory of reading."""
     network, path = tl.cable("RG-58").line(3).network(np.linspace(1e6, 1e9, points)), folder / "ours.s2p"
@@ -41,6 +64,8 @@ def measure(points: int, folder: Path) -> np.ndarray:
         "≥ 1.5",
         f"{reading * 1e3:.0f} ms against {peer * 1e3:.0f} ms",
     )
+    if points > 10_000:
+        measure_tables(path, reading)
     tracemalloc.start()
     tl.read_touchstone(path)
     peak = tracemalloc.get_traced_memory()[1]

@@ -22,6 +22,7 @@ from ._analysis.time.reflectogram import Reflectogram as Reflectogram
 from ._analysis.time.tdr import tdr as tdr
 from ._analysis.time.transient import Transient as Transient, transient as transient
 from ._engine.product import engine as engine
+from ._formats.reader import read as read
 from ._media.cable import Cable as Cable
 from ._media.catalogue import cable as cable, cable_names as cable_names
 from ._media.coplanar import Coplanar as Coplanar

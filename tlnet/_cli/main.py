@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from .._support.errors import TlnetError, TlnetValueError, TlnetWarning
+from .._support.errors import TlnetError, TlnetValueError, TlnetWarning, TouchstoneError
 from .._support.version import VERSION
 from .commands import convert
 from .parser import build_parser
+from .values import files_in
 
 OUT_OF_TOLERANCE, BAD_INPUT = 1, 2
 
@@ -43,13 +44,18 @@ def _shown(text: str) -> str:
 def _complain(kind: str, message: object) -> None:
     line = " ".join(str(message).split())
     # The reader's remedies name its keywords; here they are flags.
-    if ", line " in line:
+    if ", line " in line or isinstance(message, TouchstoneError):
         line = re.sub(
-            r"\b(unit|format|ports|reference|two_port_order)=",
+            r"select=\{(.*)\}", lambda m: "select=" + re.sub("[' ]", "", m[1]).replace(":", "="), line
+        )
+        line = re.sub(r"=\[([^]]*)\]", lambda m: "=" + re.sub("[' ]", "", m[1]), line)
+        line = re.sub(
+            r"\b(unit|format|ports|reference|two_port_order|parameter|select)=",
             lambda m: f"--input-{m[1].replace('_', '-')}=",
             line,
         )
     line = re.sub(r"pairs=\(\((\d), (\d)\), \((\d), (\d)\)\)", r"--pairs \1,\2 \3,\4", line)
+    line = line.replace("read([magnitude_file, phase_file])", "MAGNITUDE_FILE+PHASE_FILE")
     line = line.replace("take differential(x)", "use --differential")
     print(_shown(f"tlnet: {kind}: {line}"), file=sys.stderr)
 
@@ -58,6 +64,7 @@ def _protect_inputs(options: argparse.Namespace) -> None:
     """Only `convert` may write over what it reads, as it keeps the data."""
     given = vars(options)
     inputs = [given.get(name) for name in ("file", "model", "measurement")] + given.get("parts", [])
+    inputs = [piece for name in (*inputs, *given.get("files", [])) if name for piece in files_in(name)]
     read = {os.path.realpath(re.sub(r"(\.py):\w+$", r"\1", name)) for name in inputs if name}
     for output in (given.get("output"), given.get("report")):
         if output and os.path.realpath(output) in read and options.run is not convert:
@@ -78,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except (TlnetError, OSError, ValueError) as error:
             # A slip of units is often the cause.
             slips = dict.fromkeys(str(x.message) for x in caught if "slip of units" in str(x.message))
-            _complain("error", ". Also, ".join([str(error), *slips]))
+            _complain("error", ". Also, ".join([str(error), *slips]) if slips else error)
             return BAD_INPUT
     remarks = list(dict.fromkeys(str(warning.message) for warning in caught))
     for remark in remarks:

@@ -9,7 +9,7 @@ from . import commands
 from .eye import eye
 from .line import line
 from .outcome import Outcome
-from .values import Default, Gathered, PortPairs, layer, quantity, thickness
+from .values import Default, Gathered, PortPairs, layer, quantity, selection, thickness
 
 _HERTZ, _OHMS = quantity("Hz", "2.4GHz"), quantity("Ω", "75")
 _SECONDS, _METRES = quantity("s", "100ps"), quantity("m", "10mm")
@@ -95,6 +95,8 @@ def build_parser(version: str) -> argparse.ArgumentParser:
         stated = sub.add_argument_group("for an input file that does not say")
         stated.add_argument("--input-unit", metavar="UNIT", help="Hz, kHz, MHz or GHz")
         stated.add_argument("--input-format", metavar="FORMAT", help="RI, MA or DB")
+        stated.add_argument("--input-parameter", metavar="Sij", help="such as S11, or S11,S21")
+        stated.add_argument("--input-select", type=selection, metavar="WHICH", help="an index, or NAME=VALUE")
         stated.add_argument("--input-ports", type=int, metavar="N")
         stated.add_argument("--input-reference", type=_OHMS, metavar="OHMS")
         stated.add_argument("--input-two-port-order", metavar="ORDER", help="21_12 or 12_21")

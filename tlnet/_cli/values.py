@@ -1,6 +1,7 @@
 """Values as they are typed at the bench: 2.4GHz, 10mm, model.py:name."""
 
 import argparse
+import os
 import re
 import runpy
 import sys
@@ -11,6 +12,7 @@ from typing import Any
 
 from skrf.network import Network
 
+from .._formats.reader import read
 from .._media.laminates import laminate
 from .._media.materials import AIR, FR4, PTFE, Dielectric
 from .._ports.part import Part
@@ -99,21 +101,40 @@ class Default(float):
     """A value that the user did not type."""
 
 
+def selection(text: str) -> int | dict[str, str]:
+    if text.isdecimal():
+        return int(text)
+    pairs = [item.partition("=") for item in text.split(",")]
+    if not all(name and value for name, _, value in pairs):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} picks nothing. Give an index from 0, or NAME=VALUE,NAME=VALUE"
+        )
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def files_in(text: str) -> list[str]:
+    """A+B stands for the pieces of one network, unless a file has that name."""
+    pieces = text.split("+")
+    return pieces if not os.path.lexists(text) and all(map(os.path.lexists, pieces)) else [text]
+
+
 def reader(options: argparse.Namespace) -> Callable[[str], Network]:
-    stated = {
-        name: getattr(options, f"input_{name}")
-        for name in ("ports", "unit", "format", "reference", "two_port_order")
-    }
-    return lambda path: read_touchstone(path, **stated)
+    stated = {name: getattr(options, f"input_{name}") for name in ("unit", "format", "reference")}
+    if options.input_ports is not None or options.input_two_port_order:
+        stated |= {"ports": options.input_ports, "two_port_order": options.input_two_port_order}
+        return lambda path: read_touchstone(path, **stated)
+    for name, text in (("format", options.input_format), ("parameter", options.input_parameter)):
+        stated[name] = text.split(",") if text and re.search(",[A-Za-z]", text) else text
+    return lambda path: read(files_in(path), select=options.input_select, **stated)
 
 
-def model_or_file(text: str, read: Callable[[str], Network]) -> Part | Network:
-    """``model.py:name`` runs that file and takes the model from it; anything else is a Touchstone file."""
+def model_or_file(text: str, load: Callable[[str], Network]) -> Part | Network:
+    """``model.py:name`` runs that file and takes the model from it; anything else is a file."""
     path, colon, name = text.rpartition(":")
     if text.endswith(".py"):
         raise TlnetValueError(f"say which model to take from {text}, as in {text}:name")
     if not (colon and path.endswith(".py")):
-        return read(text)
+        return load(text)
     sys.path.insert(0, str(Path(path).resolve().parent))
     try:
         namespace = runpy.run_path(path)

@@ -8,12 +8,12 @@ from typing import TypeAlias, cast
 
 from skrf.network import Network
 
+from .._formats.reader import read
 from .._ports.data import as_part
 from .._ports.part import AnyPart
 from .._support.checks import NetworkLike, brief
 from .._support.errors import TlnetTypeError
 from .._support.files import PathLike
-from .._touchstone.reader import read_touchstone
 
 Measurement: TypeAlias = NetworkLike | PathLike
 
@@ -22,15 +22,15 @@ def as_network(measurement: object) -> Network:
     if isinstance(measurement, Network):
         return measurement
     if isinstance(measurement, str | os.PathLike):
-        return read_touchstone(measurement)
+        return read(measurement)
     raise TlnetTypeError(
-        f"a measurement is a Touchstone file's path or a skrf.Network, not {brief(measurement)}. "
+        f"a measurement is a file's path or a skrf.Network, not {brief(measurement)}. "
         "For a model, pass model.network(f)"
     )
 
 
 def measured(path_or_network: Measurement, *, name: str | None = None) -> AnyPart:
-    """A Touchstone file or a `skrf.Network` as a `OnePort`, a `TwoPort` or a `MultiPort`.
+    """A file that `read` takes, or a `skrf.Network` as a `OnePort`, a `TwoPort` or a `MultiPort`.
 
     It may have any reference and wave definition, and need not be reciprocal. Between its points it is
     right to about 0.01, or warns. Outside its band it refuses.

@@ -25,7 +25,7 @@ def port_count(subject: Subject) -> int:
 def _magnitudes(subject: Subject) -> tuple[Array, Array]:
     """Increasing frequencies, and |S| with the shape (F, ports, ports)."""
     if not isinstance(subject, Part) or isinstance(subject, Measured):
-        data = subject.data if isinstance(subject, Measured) else Data.of(subject)
+        data = subject.data if isinstance(subject, Measured) else Data.of(subject, needs_phase=False)
         return data.f, abs(data.s)
     f, survey = np.geomspace(1, 1e11, 23), Context(extend=True)
     s = subject._scattering(f, 50, survey)

@@ -17,7 +17,7 @@ from .._ports.model import model
 from .._ports.modes import LEVELS, Mode, Modes, has_both, labelled, modes_of
 from .._ports.part import Part, Wiring
 from .._ports.paths import Pairs
-from .._ports.unmeasured import measured_entries, missing_names
+from .._ports.unmeasured import entries_of, missing_names
 from .._support.arrays import Array
 from .._support.errors import TlnetValueError
 from .lumped import Resistor
@@ -70,7 +70,7 @@ class Recast(NamedTuple):
         f, s, z0 = network_arrays(network)
         comments = [network.comments] if isinstance(network.comments, str) else list(network.comments or ())
         if self.pairs:
-            if missing := missing_names(measured_entries(s)):
+            if missing := missing_names(entries_of(network)):
                 raise TlnetValueError(
                     f"{' and '.join(missing)} look unmeasured, and modes need them. Measure both directions"
                 )

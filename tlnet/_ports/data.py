@@ -25,10 +25,12 @@ from .part import Part
 from .samples import Samples
 from .sweep import Context, Sweep, evaluate
 from .two_port import TwoPort
-from .unmeasured import measured_entries
+from .unmeasured import entries_of, listing, lists_its_gaps, require_phase
 
 
-def network_arrays(network: Network, room: Array | None = None) -> tuple[Array, Array, Array]:
+def network_arrays(
+    network: Network, room: Array | None = None, needs_phase: bool = True
+) -> tuple[Array, Array, Array]:
     """Copies of a network's f and S, and its references: finite, and in order of frequency.
 
     `room`, of the shape (ports, ports, F), takes the copy of S.
@@ -37,6 +39,8 @@ def network_arrays(network: Network, room: Array | None = None) -> tuple[Array, 
     f = np.array(network.f, float)
     if not f.size or len(network.s) != f.size:
         raise TlnetValueError(f"{label} has no frequencies, or not one for each point. Give it f and s")
+    if needs_phase:
+        require_phase(network)
     # Each trace lies in one piece in memory, as all later work goes trace by trace.
     s = (np.empty(network.s.shape[::-1], complex) if room is None else room).transpose(2, 0, 1)
     s[...] = network.s
@@ -72,8 +76,8 @@ class Data(Model):
     modes: Modes = ()
 
     @classmethod
-    def of(cls, network: Network, room: Array | None = None) -> "Data":
-        f, s, z0 = network_arrays(network, room)
+    def of(cls, network: Network, room: Array | None = None, needs_phase: bool = True) -> "Data":
+        f, s, z0 = network_arrays(network, room, needs_phase)
         if is_plain_reference(z0):
             return cls(f, s, z0[0].real.copy(), modes_of(network))
         # Staying near the network's own reference keeps the ripple low that interpolation has to follow.
@@ -154,11 +158,14 @@ def as_part(thing: object, room: Array | None = None) -> Part:
     if isinstance(thing, Network):
         data = Data.of(thing, room)
         # A constant S11 beside the zeros is an ideal amplifier or isolator, not a measurement.
-        if not measured_entries(thing.s).all() and np.ptp(abs(thing.s[:, 0, 0])) > 1e-9:
+        known = entries_of(thing)
+        if not known.all() and (np.ptp(abs(thing.s[:, 0, 0])) > 1e-9 or lists_its_gaps(thing)):
+            is_one_path = thing.nports == 2 and known[:, 0].all()
             warn(
-                f"S12 and S22 of {thing.name or 'this network'} look unmeasured, as from a one-path "
-                "analyser. As a part it is right only with a matched load on its output. "
-                "Measure it in both directions"
+                f"{listing(known)} of {thing.name or 'this network'} look unmeasured"
+                f"{', as from a one-path analyser' * bool(is_one_path)}. As a part it is right only with a "
+                "matched "
+                f"{'load on its output' if is_one_path else 'source and load'}. Measure it in both directions"
             )
         kind = {1: MeasuredOnePort, 2: MeasuredTwoPort}.get(thing.nports, MeasuredMultiPort)
         return kind(data, name=str(thing.name) if thing.name else None)

@@ -1,9 +1,56 @@
-"""Recognise the S-parameters that an analyser filled in without measuring."""
+"""Recognise the S-parameters that were not measured, and those that have no phase."""
 
 import numpy as np
+from skrf.network import Network
 
 from .._support.arrays import Array
+from .._support.errors import TlnetValueError
 from .._support.text import parameter_name
+
+# A line of a network's comments, which a Touchstone file keeps too.
+ZEROS_ARE_MISSING = "Parameters that are zero throughout were not measured."
+# Added to a magnitude that has no phase. Unlike a comment it lasts through scikit-rf's slices and
+# interpolation.
+NO_PHASE = 1e-300j
+
+
+def lists_its_gaps(network: Network) -> bool:
+    return ZEROS_ARE_MISSING in str(network.comments or "")
+
+
+def entries_of(network: Network) -> Array:
+    """Which S-parameters hold data."""
+    if lists_its_gaps(network):
+        return np.asarray(network.s.any(axis=0))
+    return measured_entries(network.s)
+
+
+def phaseless(network: Network) -> Array:
+    """Which S-parameters are magnitudes alone."""
+    s = network.s
+    marked = (s[0].imag > 0) & (s[0].imag < 1e10 * NO_PHASE.imag)
+    return np.asarray(marked & (abs(s.imag) < 1e10 * NO_PHASE.imag).all(axis=0) if marked.any() else marked)
+
+
+def require_phase(network: Network) -> None:
+    if (lacking := phaseless(network)).any():
+        raise TlnetValueError(
+            f"{network.name or 'the measurement'} has only the magnitude of {listing(~lacking)}, and this "
+            "needs the phase. Save the phase too, and join the files: read([magnitude_file, phase_file])"
+        )
+
+
+def require_entries(network: Network, wanted: Array, user: str) -> None:
+    if lists_its_gaps(network) and not (known := entries_of(network) | ~wanted).all():
+        raise TlnetValueError(
+            f"{user} needs {listing(known)}, which {network.name or 'the measurement'} lacks. Save that too"
+        )
+
+
+def listing(entries: Array) -> str:
+    """The names of those that are False."""
+    names = missing_names(entries)
+    return " and ".join(names) if len(names) < 5 else f"{', '.join(names[:3])} and {len(names) - 3} more"
 
 
 def measured_entries(s: Array) -> Array:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from .. import plot
 from .._analysis.measurement.compare import Comparison
 from .._analysis.time.tdr import tdr
+from .._ports.unmeasured import phaseless
 from .._support.errors import TlnetValueError, quiet
 
 _MOST_OVERLAYS = 6
@@ -38,6 +39,8 @@ def charts(result: Comparison) -> Iterator[tuple[str, bytes | str]]:
     for name in list(result.parameters)[:_MOST_OVERLAYS]:
         yield f"{name} magnitude", _png(lambda ax, name=name: plot.comparison(result, name, ax=ax))  # type: ignore[misc]
     yield "Residuals", _png(lambda ax: plot.residuals(result, ax=ax))
+    if phaseless(result.measured).any() or "S11" in result.unmeasured:
+        return
     sides = {"measured": result.measured, "model": result.predicted}
     yield (
         "Smith chart",

@@ -17,7 +17,7 @@ FileLike: TypeAlias = PathLike | IO[str] | IO[bytes]
 MAX_BYTES = 2**30
 
 _SIGNATURES = {
-    rb"PK\x03\x04": "a zip archive or a workbook. Unpack it, or export the data as Touchstone",
+    rb"PK\x03\x04": "a zip archive or a workbook. Unpack an archive, or read a workbook with tlnet.read",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook or another Office document. Export the data as Touchstone",
     rb"\x80[\x02-\x05]|\(?[dl]p0\n|c[\w.]+\n\w+\n[p(q]": "a Python pickle. Save the data as Touchstone",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf": "a compressed archive. Unpack it first",
@@ -26,9 +26,11 @@ _SIGNATURES = {
     rb"\x89HDF|MATLAB \d\.\d MAT|\x93NUMPY": "an HDF5, MATLAB or NumPy file. Export the data as Touchstone",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the file itself",
 }
-_TEXT_FORMATS = {
-    r"(?im)^\s*CITIFILE\b": "a CITI file. Read it with skrf.io.citi.Citi",
-    r"(?im)^\s*BEGIN\s+ACDATA\b": "an MDIF file. Read it with skrf.io.mdif.Mdif",
+_READABLE = {
+    r"(?im)^\s*CITIFILE\b": "a CITI file. Read it with tlnet.read",
+    r"(?im)^\s*BEGIN\s+ACDATA\b": "an MDIF file. Read it with tlnet.read",
+}
+NO_DATA = {
     r"(?i)\A\s*<(\?xml|!doctype|html)": "a web page or XML. Download the data file itself",
     r"\A\s*\{\s*\"": "JSON. Export the data as Touchstone",
 }
@@ -75,7 +77,18 @@ class Document:
 
 
 def load(file: FileLike) -> Document:
-    label, content = _read(file)
+    document = document_of(*content_of(file))
+    refuse_formats(document, {**_READABLE, **NO_DATA})
+    return document
+
+
+def refuse_formats(document: Document, kinds: dict[str, str]) -> None:
+    for pattern, kind in kinds.items():
+        if re.search(pattern, document.text[:_SNIFFED]):
+            raise document.error(None, f"this appears to be {kind}")
+
+
+def document_of(label: str, content: bytes | str) -> Document:
     text = _decode(content, label) if isinstance(content, bytes) else content
     text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
     if not text:
@@ -85,18 +98,15 @@ def load(file: FileLike) -> Document:
         raise TouchstoneError(f"{label}: this is binary data, not text. Export the data as Touchstone")
     if "\r" in text:
         text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
-    for pattern, kind in _TEXT_FORMATS.items():
-        if re.search(pattern, text[:_SNIFFED]):
-            raise TouchstoneError(f"{label}: this appears to be {kind}")
     return Document(label, text)
 
 
-def _read(file: FileLike) -> tuple[str, bytes | str]:
+def content_of(file: FileLike) -> tuple[str, bytes | str]:
     label = str(getattr(file, "name", "the open file")) if hasattr(file, "read") else str(as_path(file))
     try:
         if isinstance(file, str | os.PathLike):
             with Path(file).open("rb") as opened:
-                _require_size(os.fstat(opened.fileno()).st_size, label)
+                require_size(os.fstat(opened.fileno()).st_size, label)
                 return label, _read_bounded(opened, label)
         return label, _read_bounded(file, label)
     except TouchstoneError:
@@ -115,11 +125,11 @@ def _read_bounded(file: IO[str] | IO[bytes], label: str) -> bytes | str:
     while piece := file.read(2**20):
         pieces.append(piece)
         size += len(piece)
-        _require_size(size, label)
+        require_size(size, label)
     return piece.join(pieces)  # type: ignore[arg-type]
 
 
-def _require_size(size: int, label: str) -> None:
+def require_size(size: int, label: str) -> None:
     if size > MAX_BYTES:
         raise TouchstoneError(
             f"{label}: larger than the limit of {MAX_BYTES >> 20} MiB. Export fewer points or ports"

@@ -64,6 +64,12 @@ def _parse(text: str) -> tuple[Options, list[str], int]:
     return options, strangers, len(fields) + bool(found)
 
 
+def options_in(text: str) -> Options | None:
+    """Those of the text after a `#`, or None if it is no option line."""
+    options, strangers, _ = _parse(text)
+    return None if strangers else options
+
+
 def find_option_line(document: Document, settled: bool) -> OptionLine:
     """Find the option line, and blank it, all above it but keywords, and every later `#` line.
 

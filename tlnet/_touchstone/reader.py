@@ -58,7 +58,23 @@ def read_touchstone(
     order = None if two_port_order is None else choice(two_port_order, "two_port_order", ("21_12", "12_21"))
     stated = None if reference is None else np.ravel(numbers(reference, "reference", POSITIVE))
 
-    document = load(path)
+    return network_of(load(path), name_of(path), ports, unit, format, stated, order)
+
+
+def name_of(path: object) -> str | None:
+    given = getattr(path, "name", None) if hasattr(path, "read") else path
+    return None if given is None else PurePath(str(given)).stem
+
+
+def network_of(
+    document: Document,
+    name: str | None,
+    ports: int | None,
+    unit: str | None,
+    format: str | None,
+    stated: Array | None,
+    order: str | None,
+) -> Network:
     drop_information(document)
     _drop_closing_end(document)
     header = find_option_line(document, settled=bool(unit and format))
@@ -115,13 +131,11 @@ def read_touchstone(
         f=f, f_unit="Hz", s=data[kept], z0=per_point, s_def=notes.waves, comments=notes.comments
     )
     network.frequency.unit = unit
-    network.name = (
-        PurePath(document.label).stem if not hasattr(path, "read") or hasattr(path, "name") else None
-    )
+    network.name = name
     network.gamma = None if notes.gamma is None else notes.gamma[kept]
     network.port_names = names = modes or notes.port_names
     if names and parse_modes(names):
-        network.port_modes = np.array([name[0] for name in names])
+        network.port_modes = np.array([mode[0] for mode in names])
     if layout.noise:
         resistance = float(z0[0] if is_normalised else (header.options.resistances or (50,))[0])
         _read_noise(document, network, layout.noise, resistance, resistance if is_normalised else 1.0)

@@ -32,7 +32,7 @@ def _db(values: Array) -> Array:
 def _draw(
     ax: Axes | None, traces: Iterable[Trace], convert: Callable[[Trace], Array], quantity: tuple[str, str]
 ) -> Axes:
-    curves = [(trace.name, trace.sampler.f, convert(trace)) for trace in traces]
+    curves = [(trace.label, trace.sampler.f, convert(trace)) for trace in traces]
     ax = new_axes(ax)
     for name, f, family in curves:
         plot_family(ax, f, list(family), label=name, marker="o" if f.size == 1 else "")
@@ -51,7 +51,7 @@ def s_parameters(
 
     `parameters` are names such as "S21" or "Sdd21", by default those of the first column.
     """
-    traces = traces_of(Sampler(subject, f, reference), parameters, "column")
+    traces = traces_of(Sampler(subject, f, reference, needs_phase=False), parameters, "column")
     return _draw(ax, traces, lambda trace: _db(trace.family), _MAGNITUDE)
 
 
@@ -82,7 +82,7 @@ def vswr(
     ax: Axes | None = None,
 ) -> Axes:
     """The VSWR at each port. The axis ends at 10 unless the trace never comes below that."""
-    traces = traces_of(Sampler(subject, f, reference), parameters, "reflections")
+    traces = traces_of(Sampler(subject, f, reference, needs_phase=False), parameters, "reflections")
     ax = _draw(ax, traces, lambda trace: standing_wave_ratio(trace.family), ("VSWR", ""))
     ax.set_ylim(1, min(ax.get_ylim()[1], _HIGHEST_VSWR) if 0 < ax.dataLim.y0 < _HIGHEST_VSWR else None)
     return ax
@@ -111,7 +111,7 @@ def group_delay(
 def _compared(result: Comparison, parameters: Names) -> Iterable[tuple[str, Array]]:
     require(result, Comparison, "compare")
     first_column = [name for name, deviation in result.parameters.items() if deviation.index[1] == 0]
-    names = first_column if parameters is None else listed(parameters)
+    names = first_column or list(result.parameters) if parameters is None else listed(parameters)
     return [both_sides(result.measured, result.predicted, name)[::2] for name in names]
 
 

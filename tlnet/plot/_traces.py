@@ -16,7 +16,7 @@ from .._ports.data import Data, Measured, network_arrays
 from .._ports.modes import LEVELS, Modes, entry_names, logical_ports
 from .._ports.part import Part, Reference
 from .._ports.sweep import Context
-from .._ports.unmeasured import measured_entries
+from .._ports.unmeasured import entries_of, lists_its_gaps, measured_entries, phaseless
 from .._support.arrays import Array
 from .._support.checks import Frequencies, choice, frequencies, references
 from .._support.errors import TlnetValueError
@@ -28,7 +28,10 @@ Names: TypeAlias = str | Sequence[str] | None
 class Sampler:
     """S of a subject. A measurement keeps its own frequencies and references unless others are given."""
 
-    def __init__(self, subject: Subject, f: Frequencies | None, reference: Reference | None) -> None:
+    def __init__(
+        self, subject: Subject, f: Frequencies | None, reference: Reference | None, needs_phase: bool = True
+    ) -> None:
+        self._needs_phase = needs_phase or reference is not None
         self.subject = subject if isinstance(subject, Part) else as_network(subject)
         self._is_as_measured = f is None and reference is None and not isinstance(subject, Part)
         self._f, self._reference = f, reference
@@ -40,7 +43,7 @@ class Sampler:
     def _data(self) -> Data | None:
         if isinstance(self.subject, Part):
             return self.subject.data if isinstance(self.subject, Measured) else None
-        return Data.of(self.subject)
+        return Data.of(self.subject, needs_phase=self._needs_phase)
 
     def at(self, f: Array, context: Context | None = None) -> Array:
         data, wanted = self._data, self._reference
@@ -54,8 +57,16 @@ class Sampler:
     @cached_property
     def s(self) -> Array:
         """With the shape (models, F, ports, ports)."""
-        s = network_arrays(self.subject)[1] if self._is_as_measured else self.at(self.f)
+        s = (
+            network_arrays(self.subject, None, self._needs_phase)[1]
+            if self._is_as_measured
+            else self.at(self.f)
+        )
         return s.reshape(-1, *s.shape[-3:])
+
+    @property
+    def known(self) -> Array:
+        return measured_entries(self.s[0]) if isinstance(self.subject, Part) else entries_of(self.subject)
 
     def recast(self, recast: Recast) -> "Sampler":
         """A reference that was given for the single lines holds for their modes as 2R and R/2."""
@@ -72,6 +83,13 @@ class Trace(NamedTuple):
     place: tuple[int, int]
 
     @property
+    def label(self) -> str:
+        subject = self.sampler.subject
+        return self.name + " (no phase)" * (
+            not isinstance(subject, Part) and bool(phaseless(subject)[self.place])
+        )
+
+    @property
     def family(self) -> Array:
         return self.sampler.s[(..., *self.place)]
 
@@ -83,9 +101,9 @@ def listed(names: str | Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
 
 
-def _usual_names(s: Array, modes: Modes, default: str) -> list[str]:
+def _usual_names(known: Array, modes: Modes, default: str) -> list[str]:
     """Those of the first "column", the "reflections" or the "transmission"."""
-    ports, known = s.shape[-1], measured_entries(s[0])
+    ports = len(known)
     others = [
         row for row, number in enumerate(logical_ports(modes)) if number and modes[row].kind == modes[0].kind
     ]
@@ -95,16 +113,25 @@ def _usual_names(s: Array, modes: Modes, default: str) -> list[str]:
         "transmission": [(others[0] if others else min(1, ports - 1), 0)],
     }[default]
     names = {place: name for name, place in entry_names(ports, modes).items()}
-    return [names[place] for place in chosen if known[place]] or [names[0, 0]]
+    return (
+        [names[place] for place in chosen if known[place]]
+        or [names[place] for place in names if known[place]][:4]
+        or [names[0, 0]]
+    )
 
 
 def traces_of(sampler: Sampler, names: Names, default: str) -> list[Trace]:
     samplers: dict[Recast | None, Sampler] = {None: sampler}
     found = []
     for name in (
-        _usual_names(sampler.s, modes_in(sampler.subject), default) if names is None else listed(names)
+        _usual_names(sampler.known, modes_in(sampler.subject), default) if names is None else listed(names)
     ):
         spelled, place, recast = locate(sampler.subject, name)
+        is_partial = not isinstance(sampler.subject, Part) and lists_its_gaps(sampler.subject)
+        if is_partial and not recast and not sampler.known[place]:
+            raise TlnetValueError(
+                f"{spelled} is not in {sampler.subject.name or 'the measurement'}. Choose another"
+            )
         if recast and recast not in samplers:
             samplers[recast] = sampler.recast(recast)
         found.append(Trace(spelled, samplers[recast], place))
@@ -114,5 +141,5 @@ def traces_of(sampler: Sampler, names: Names, default: str) -> list[Trace]:
 def entries(s: Array, names: Names) -> list[tuple[str, Array]]:
     """Named entries of bare matrices; by default the first column."""
     known = entry_names(s.shape[-1])
-    wanted = _usual_names(s, (), "column") if names is None else listed(names)
+    wanted = _usual_names(measured_entries(s[0]), (), "column") if names is None else listed(names)
     return [(name, s[(..., *known[name])]) for name in (choice(x, "the S-parameter", known) for x in wanted)]

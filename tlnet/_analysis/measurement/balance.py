@@ -9,6 +9,7 @@ from ..._parts.mixed_mode import locate, mixed_mode
 from ..._parts.pairing import evident_pairs, pairs_text, paths_text, through_paths
 from ..._ports.modes import modes_of
 from ..._ports.paths import Pairs
+from ..._ports.unmeasured import entries_of, phaseless
 from ..._support.arrays import Array, decibels
 from ..._support.text import Printable, engineering
 from .compare import extra_delay
@@ -66,7 +67,7 @@ def balance_of(network: Network, pairs: Pairs | None) -> Balance | None:
         return None
     paths = None if modes else through_paths(network)
     pairs = pairs or (None if modes else evident_pairs(network))
-    if not modes and len(pairs or ()) < 2:
+    if (not modes and len(pairs or ()) < 2) or phaseless(network).any() or not entries_of(network).all():
         return Balance(paths, None)
     mixed = mixed_mode(network, pairs)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
@@ -12,10 +13,9 @@ from skrf.network import Network
 from ..._engine.resampling.delays import estimate_delay, turn
 from ..._parts.measured import Measurement, as_network
 from ..._parts.mixed_mode import locate
-from ..._ports.data import network_arrays
 from ..._ports.modes import entry_names, has_both, labelled, logical_ports, modes_of
 from ..._ports.part import Part
-from ..._ports.unmeasured import measured_entries, missing_names
+from ..._ports.unmeasured import NO_PHASE, entries_of, listing, missing_names, phaseless
 from ..._support.arrays import Array, decibels, rms
 from ..._support.checks import NON_NEGATIVE, Band, scalar
 from ..._support.errors import TlnetValueError
@@ -37,7 +37,8 @@ class Deviation:
 
     `rms` and `worst` are of the vector error. `db` and `degrees` are rms values and `delay` is the
     measurement's extra delay, all weighted by the two magnitudes so that deep nulls do not swamp them;
-    they are NaN if either side is zero throughout. `passed` is None without a tolerance.
+    they are NaN if either side is zero throughout, and the last two if there is no phase. `passed` is None
+    without a tolerance.
     """
 
     index: tuple[int, int]
@@ -126,11 +127,9 @@ class Comparison(Printable):
 def deviation_rows(result: Comparison) -> list[list[str]]:
     rows = [["", "rms", "worst", "at", "dB", "degrees", "delay", ""]]
     for name, x in result.parameters.items():
-        polar = (
-            ["–"] * 3
-            if np.isnan(x.db)
-            else [f"{x.db:.3f}", f"{x.degrees:.2f}", engineering(round(x.delay, 15) + 0.0, "s", 3)]
-        )
+        polar = ["–" if np.isnan(x.db) else f"{x.db:.3f}", "–", "–"]
+        if not np.isnan(x.degrees):
+            polar[1:] = f"{x.degrees:.2f}", engineering(round(x.delay, 15) + 0.0, "s", 3)
         verdict = {None: "", True: "pass", False: "FAIL"}[x.passed]
         rows.append([name, f"{x.rms:.3g}", f"{x.worst:.3g}", engineering(x.worst_at, "Hz"), *polar, verdict])
     return rows
@@ -239,22 +238,35 @@ def compare(
     True
     """
     tolerance = None if tolerance is None else scalar(tolerance, "tolerance", NON_NEGATIVE)
-    reading = Reading.of(measurement, band)
+    reading = Reading.of(measurement, band, needs_phase=False)
     subject = model if isinstance(model, Part) else as_network(model)
     return comparison_of(subject, reading.matched_to(subject), tolerance)
 
 
 def comparison_of(subject: Part | Network, reading: Reading, tolerance: float | None = None) -> Comparison:
     predicted, entries, modes = reading.predicted_by(subject), reading.entries, reading.matching.modes
+    bare = reading.phaseless
     if not isinstance(subject, Part) and not reading.matching.model:
-        entries = entries & measured_entries(network_arrays(subject)[1])
+        entries, bare = entries & entries_of(subject), bare | phaseless(subject)
+        if not entries.any():
+            raise TlnetValueError("the two sides have no measured parameter in common. Check the files")
+    if (bare := bare & entries).any():
+        predicted = np.where(bare, abs(predicted) + NO_PHASE, predicted)
+        reading = dataclasses.replace(reading, s=np.where(bare, abs(reading.s) + NO_PHASE, reading.s))
     parameters = _Deviations(
         (name, _deviation(reading.f, predicted[(..., *place)], reading.s[(..., *place)], place, tolerance))
         for name, place in entry_names(reading.ports, modes if has_both(modes) else ()).items()
         if entries[place]
     )
+    for name, deviation in parameters.items():
+        if bare[deviation.index]:
+            parameters[name] = dataclasses.replace(deviation, degrees=np.nan, delay=np.nan)
     unmeasured = missing_names(entries)
-    notes = [f"{' and '.join(unmeasured)} look unmeasured, and are left out"] if unmeasured else []
+    notes = [f"{listing(entries)} look unmeasured, and are left out"] if unmeasured else []
+    if bare.any():
+        notes.append(f"only the magnitude of {listing(~bare)} is compared, as there is no phase")
+    else:
+        notes += _usual_mistakes(reading, predicted, entries, parameters)
     errors = abs(predicted - reading.s)[:, entries]
     modes = modes_of(reading.source) or modes
     measured = labelled(reading.network(reading.s, reading.source.name), modes)
@@ -268,7 +280,7 @@ def comparison_of(subject: Part | Network, reading: Reading, tolerance: float | 
         tolerance=tolerance,
         passed=None if tolerance is None else bool(errors.max() <= tolerance),
         unmeasured=unmeasured,
-        notes=(*reading.matching.notes, *notes, *_usual_mistakes(reading, predicted, entries, parameters)),
+        notes=(*reading.matching.notes, *notes),
         predicted=modelled,
         measured=measured,
         model=subject if isinstance(subject, Part) else None,

@@ -10,6 +10,7 @@ import numpy as np
 from ..._engine.waves import matrices, renormalize, s_to_chain
 from ..._media.medium import LIGHT_SPEED
 from ..._parts.measured import Measurement
+from ..._ports.unmeasured import require_entries
 from ..._support.arrays import Array
 from ..._support.checks import NON_NEGATIVE, POSITIVE, Band, numbers, scalar
 from ..._support.errors import TlnetValueError, warn
@@ -155,6 +156,7 @@ def _on_one_grid(readings: list[Reading]) -> tuple[Array, list[Array]]:
         if reading.ports == 2 and not reading.entries[1, 0]:
             raise TlnetValueError("S21 looks unmeasured. Measure it, or measure the line open and shorted")
         s = reading.data.resampled(f, reading.source.name)
+        require_entries(reading.source, np.arange(reading.ports) == 0, "extraction")
         if not reading.entries.all():  # A line is symmetric, so one path is enough.
             s[:, 0, 1], s[:, 1, 1] = s[:, 1, 0], s[:, 0, 0]
         data.append(renormalize(s, reading.data.reference, np.full(reading.ports, first.reference[0])))

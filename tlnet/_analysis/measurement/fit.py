@@ -10,6 +10,7 @@ from typing import Any, Generic
 import numpy as np
 
 from ..._parts.measured import Measurement
+from ..._ports.unmeasured import listing
 from ..._support.arrays import Array, quotient, rms
 from ..._support.checks import Band, count
 from ..._support.errors import TlnetValueError, quiet, warn
@@ -111,7 +112,7 @@ def fit(
     builder, first = Builder(build, box.names), box.starting_point(start)
     random = np.random.default_rng(count(seed, "seed", lowest=0))
     readings = [
-        Reading.of(one, band)
+        Reading.of(one, band, needs_phase=False)
         for one in (measurement if isinstance(measurement, list | tuple) else [measurement])
     ]
     possible = box.values(possible_points(builder, box, first, random))
@@ -138,8 +139,22 @@ def fit(
         {name: builder.named(row) for name, row in zip(box.names, correlation, strict=True)},
         model,
         comparisons,
-        (*notes, *launch_notes(comparisons)),
+        (*notes, *(_phase_notes(readings) or launch_notes(comparisons))),
     )
+
+
+def _phase_notes(readings: Sequence[Reading]) -> list[str]:
+    return [
+        f"only the magnitude of {listing(~x.phaseless)} is fitted to {x.source.name or 'the measurement'}, "
+        "which has no phase"
+        for x in readings
+        if x.phaseless.any()
+    ]
+
+
+def _known(readings: Sequence[Reading]) -> int:
+    """How many real numbers were measured."""
+    return sum(x.f.size * int(2 * x.entries.sum() - x.phaseless.sum()) for x in readings)
 
 
 def _misfits(comparisons: Sequence[Comparison], readings: Sequence[Reading]) -> list[str]:
@@ -157,7 +172,7 @@ def _matched(models: Sequence[Any], readings: Sequence[Reading], unknowns: int) 
             f"build returns {len(models)} model(s) for {len(readings)} measurement(s). Give one for each"
         )
     readings = [reading.matched_to(model) for model, reading in zip(models, readings, strict=True)]
-    known = sum(2 * reading.f.size * int(reading.entries.sum()) for reading in readings)
+    known = _known(readings)
     if known < unknowns:
         raise TlnetValueError(
             f"{known} measured numbers cannot fix {unknowns} parameters. Use more points, or fewer parameters"
@@ -171,7 +186,9 @@ def _uncertainty(
     residuals, slopes = (x[0] for x in linearised(problem.complete, best[None]))
     # A difference quotient of a parameter with no effect is rounding, not zero.
     slopes[np.sqrt((slopes**2).mean(axis=1)) < 1e-7] = 0
-    matrix, blind = covariance(residuals, slopes, [(x.f.size, 2 * int(x.entries.sum())) for x in readings])
+    matrix, blind = covariance(
+        residuals, slopes, [(x.f.size, 2 * int(x.entries.sum())) for x in readings], _known(readings)
+    )
     spread = np.sqrt(np.diag(matrix))
     correlation = quotient(matrix, np.outer(spread, spread), at_zero=0).clip(-1, 1)
     overlap = blind.T @ blind

@@ -50,6 +50,8 @@ class FitProblem:
                 self._evaluator(self._box.values(points), views), self._readings, targets, strict=True
             ):
                 predicted = np.broadcast_to(s, (*s.shape[:2], *reading.entries.shape))[..., reading.entries]
+                if reading.phaseless.any():
+                    predicted = np.where(reading.phaseless[reading.entries], abs(predicted), predicted)
                 pieces.append((feature(predicted) - target).reshape(len(points), -1))
             return np.ascontiguousarray(np.concatenate(pieces, axis=1)).view(float)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._parts.measured import Measurement, as_network
-from ..._ports.data import Data, network_arrays
-from ..._ports.unmeasured import measured_entries, missing_names
+from ..._ports.data import Data
+from ..._ports.unmeasured import entries_of, missing_names, phaseless
 from ..._support.arrays import decibels
 from ..._support.checks import NON_NEGATIVE, scalar
 from ..._support.text import Printable, engineering, span
@@ -23,6 +23,7 @@ class Health(Printable):
     gain : the largest singular value of S, which is at most 1 for a passive network
     asymmetry : the largest |Sij − Sji|
     reciprocal : None if the data cannot show it
+    magnitude_only : the parameters that have no phase
     """
 
     passive: bool
@@ -34,6 +35,7 @@ class Health(Printable):
     unmeasured: tuple[str, ...]
     _summary: str
     _offending: tuple[int, int]
+    magnitude_only: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         gain = f"{decibels(self.gain):+.3f} dB at {engineering(self.gain_at, 'Hz')}"
@@ -46,10 +48,14 @@ class Health(Printable):
             verdict = "Reciprocal" if self.reciprocal else f"Not reciprocal at {one_way} point(s)"
             lines.append(f"{verdict}: forward and reverse transmission differ by up to {difference}.")
         if self.unmeasured:
-            lines.append(
-                f"{' and '.join(self.unmeasured)} look unmeasured, as from a one-path analyser, so "
-                "reciprocity is unknown."
+            cause = ", as from a one-path analyser" * (
+                {"S12", "S22"} <= set(self.unmeasured) <= {"S12", "S21", "S22"}
             )
+            lines.append(
+                f"{' and '.join(self.unmeasured)} look unmeasured{cause}, so reciprocity is unknown."
+            )
+        if self.magnitude_only:
+            lines.append(f"There is no phase, only the magnitude of {' and '.join(self.magnitude_only)}.")
         return "\n".join(lines)
 
 
@@ -60,10 +66,11 @@ def check(measurement: Measurement, tolerance: float = 0.01) -> Health:
     """
     tolerance = scalar(tolerance, "tolerance", NON_NEGATIVE)
     network = as_network(measurement)
-    entries = measured_entries(network_arrays(network)[1])
-    data = Data.of(network)
+    data, entries, bare = Data.of(network, needs_phase=False), entries_of(network), phaseless(network)
     s = data.s * entries
-    gains = np.linalg.norm(s, 2, axis=(1, 2))
+    # Without the phase, all that is known is the power that leaves for each port driven alone.
+    s = abs(s) if bare.any() else s
+    gains = np.linalg.norm(s, axis=1).max(axis=1) if bare.any() else np.linalg.norm(s, 2, axis=(1, 2))
     differences = abs((s - s.swapaxes(1, 2)) * (entries & entries.T)).max(axis=(1, 2))
     active, one_way = (int((excess > tolerance + 1e-12).sum()) for excess in (gains - 1, differences))
     return Health(
@@ -76,4 +83,5 @@ def check(measurement: Measurement, tolerance: float = 0.01) -> Health:
         unmeasured=missing_names(entries),
         _summary=f"{len(entries)}-port, {data.f.size} point(s), {span(data.f)}",
         _offending=(active, one_way),
+        magnitude_only=missing_names(~bare),
     )

@@ -13,7 +13,7 @@ from ..._parts.measured import as_network
 from ..._parts.pairing import port_count
 from ..._ports.data import Data, network_arrays
 from ..._ports.part import Part
-from ..._ports.unmeasured import measured_entries
+from ..._ports.unmeasured import entries_of, phaseless
 from ..._support.arrays import Array
 from ..._support.checks import Band, frequency_band, in_band
 from ..._support.errors import TlnetValueError
@@ -29,19 +29,21 @@ class Reading:
     # Which S-parameters hold data.
     entries: Array
     source: Network
+    # Which of them are magnitudes alone.
+    phaseless: Array
     matching: Matching = field(default_factory=Matching)
 
     @classmethod
-    def of(cls, measurement: object, band: Band | None = None) -> "Reading":
+    def of(cls, measurement: object, band: Band | None = None, needs_phase: bool = True) -> "Reading":
         network = as_network(measurement)
-        f, s, z0 = network_arrays(network)
+        f, s, z0 = network_arrays(network, needs_phase=needs_phase)
         limits = (0, np.inf) if band is None else frequency_band(band)
         kept = in_band(f, limits)
         if not kept.any():
             raise TlnetValueError(
                 f"the band {span(limits)} holds no point of the measurement, {span(f)}. Give it in Hz"
             )
-        return cls(f[kept], s[kept], z0[kept], measured_entries(s), network)
+        return cls(f[kept], s[kept], z0[kept], entries_of(network), network, phaseless(network))
 
     def matched_to(self, model: Part | Network) -> "Reading":
         """With the ports that it shares with a model."""
@@ -63,7 +65,7 @@ class Reading:
     @cached_property
     def data(self) -> Data:
         """The same at real, constant references, with zeros for what was not measured."""
-        return Data.of(self.network(self.s * self.entries))
+        return Data.of(self.network(self.s * self.entries), needs_phase=False)
 
     def network(self, s: Array, name: str | None = None) -> Network:
         """Other S-parameters on this grid and reference."""
@@ -85,5 +87,5 @@ class Reading:
                     f"the model has array parameters of shape {model.shape}. Compare one at a time"
                 )
             return self.restored(scattering(model, self.f, self.data.reference))
-        other = Data.of(model)
+        other = Data.of(model, needs_phase=not np.array_equal(model.z0[0], self.z0[0]))
         return self.restored(other.resampled(self.f, model.name), other.reference)

@@ -11,11 +11,13 @@ from ..._support.arrays import Array, quotient
 _BLIND = 1e-5
 
 
-def covariance(residuals: Array, slopes: Array, layout: Sequence[tuple[int, int]]) -> tuple[Array, Array]:
+def covariance(
+    residuals: Array, slopes: Array, layout: Sequence[tuple[int, int]], known: int
+) -> tuple[Array, Array]:
     """The covariance of the parameters, and the combinations of them (as rows) that the data cannot see.
 
-    `layout` gives, for each measurement, its points and the real residuals at each. The estimate is a
-    sandwich, and never below the classical one for independent noise.
+    `layout` gives, for each measurement, its points and the real residuals at each, of which `known` in
+    all are measured. The estimate is a sandwich, and never below the classical one for independent noise.
     """
     inverse_size = quotient(1.0, np.linalg.norm(slopes, axis=1), at_zero=0)
     scaled = slopes * inverse_size[:, None]
@@ -26,7 +28,7 @@ def covariance(residuals: Array, slopes: Array, layout: Sequence[tuple[int, int]
         @ combinations[:, seen].T
         * np.outer(inverse_size, inverse_size)
     )
-    classical = bread * (residuals @ residuals) / max(residuals.size - int(seen.sum()), 1)
+    classical = bread * (residuals @ residuals) / max(known - int(seen.sum()), 1)
 
     sandwich, offset = np.zeros_like(bread), 0
     for points, width in layout:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..._parts.measured import Measurement, as_network
 from ..._ports.data import Data, Measured
 from ..._ports.part import Part
+from ..._ports.unmeasured import require_entries
 from ..._support.checks import POSITIVE, choice, count, scalar
 from .reflectogram import Reflectogram
 from .tdr_data import of_data
@@ -60,8 +63,9 @@ def tdr(
     subject = model_or_measurement
     if isinstance(subject, Measured):
         return of_data(subject.data, request)
-    return (
-        of_model(subject, request)
-        if isinstance(subject, Part)
-        else of_data(Data.of(as_network(subject)), request)
-    )
+    if isinstance(subject, Part):
+        return of_model(subject, request)
+    network = as_network(subject)
+    data, ports = Data.of(network), np.arange(network.nports)
+    require_entries(network, np.diag(ports == request.port), "TDR")
+    return of_data(data, request)

@@ -1,0 +1,1 @@
+"""Measurements in whatever form an analyser or a simulator saved them."""

@@ -1,0 +1,154 @@
+"""From traces to a network."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from skrf.network import Network
+
+from .._engine.waves import s_from_states
+from .._ports.unmeasured import NO_PHASE, ZEROS_ARE_MISSING
+from .._support.arrays import Array
+from .._support.errors import TlnetValueError, TouchstoneError, warn
+from .._support.text import span
+from .._touchstone.document import require_size
+from .traces import (
+    COMPLEX,
+    IMAGINARY,
+    MAGNITUDE,
+    PHASE,
+    REACTANCE,
+    REAL,
+    RESISTANCE,
+    Entry,
+    Piece,
+    is_same_data,
+    is_same_grid,
+)
+
+
+def in_order(piece: Piece, label: str) -> Piece:
+    if not (np.isfinite(piece.f).all() and piece.f.min() >= 0):
+        raise TouchstoneError(f"{label}: a frequency is negative or too large. Correct or remove its row")
+    if (np.diff(piece.f) > 0).all():
+        return piece
+    f, kept = np.unique(piece.f, return_index=True)
+    if f.size < piece.f.size:
+        warn(
+            f"{label}: {piece.f.size - f.size} row(s) repeat a frequency, and only the first of each is kept"
+        )
+    elif not (np.diff(piece.f) < 0).all():
+        warn(f"{label}: rows are out of order, and have been sorted")
+    return Piece(piece.labels, f, {key: values[kept] for key, values in piece.traces.items()})
+
+
+def joined(pieces: Sequence[Piece], label: str) -> Piece:
+    """Of several files, which hold other parameters, other quantities or other bands."""
+    bands: list[Piece] = []
+    for piece in sorted(pieces, key=lambda piece: piece.f[0]):
+        band = next((x for x in bands if is_same_grid(x.f, piece.f)), None)
+        if band is None:
+            bands.append(band := Piece((), piece.f))
+        for (entry, quantity), values in piece.traces.items():
+            if not is_same_data(band.traces.setdefault((entry, quantity), values), values):
+                raise TouchstoneError(
+                    f"{label}: two files give different {quantity} of {entry}. Leave one out, or say what "
+                    "each holds: parameter=['S11', 'S22'], or format=['DB', 'PHASE']"
+                )
+    for band, above in itertools.pairwise(bands):
+        if band.traces.keys() != above.traces.keys() or above.f[0] < band.f[-1] * (1 - 1e-9):
+            raise TouchstoneError(
+                f"{label}: the files have different frequencies, {band.f.size} over {span(band.f)} and "
+                f"{above.f.size} over {span(above.f)}. Save them from one sweep"
+            )
+    f, kept = np.unique(np.concatenate([band.f for band in bands]), return_index=True)
+    return Piece(
+        (), f, {key: np.concatenate([x.traces[key] for x in bands])[kept] for key in bands[0].traces}
+    )
+
+
+def _whole(traces: dict[str, Array], reference: Array) -> Array | None:
+    if COMPLEX in traces:
+        return traces[COMPLEX]
+    if REAL in traces and IMAGINARY in traces:
+        return np.asarray(traces[REAL] + 1j * traces[IMAGINARY])
+    if MAGNITUDE in traces and PHASE in traces:
+        return np.asarray(traces[MAGNITUDE] * np.exp(1j * traces[PHASE]))
+    if RESISTANCE in traces and REACTANCE in traces:
+        impedance = traces[RESISTANCE] + 1j * traces[REACTANCE]
+        return np.asarray((impedance - reference.conj()) / (impedance + reference))
+    return None
+
+
+def _references(piece: Piece, ports: int, stated: Array | None, label: str) -> Array:
+    z0 = np.full((piece.f.size, ports), 50, complex)
+    written = {x.row: values for (x, _), values in piece.traces.items() if x.matrix == "R" and x.row < ports}
+    for port, values in written.items():
+        z0[:, port] = values
+    if stated is None:
+        if not (np.isfinite(z0).all() and (z0.real > 0).all()):
+            raise TouchstoneError(
+                f"{label}: a port's reference is not positive. Correct it or pass reference="
+            )
+        # As from a magnitude in dB and an angle.
+        return np.round(z0, 6) if written else z0
+    if stated.size not in (1, ports):
+        raise TouchstoneError(f"{label}: {ports} port(s) need one reference, or one each, not {stated.size}")
+    if written and not np.allclose(z0, stated):
+        warn(
+            f"{label}: the file's reference is replaced by reference={stated.tolist()}, with no renormalising"
+        )
+    return np.broadcast_to(stated, z0.shape).astype(complex)
+
+
+def _from_matrix(kind: str, values: dict[Entry, Array], z0: Array, label: str) -> Array | None:
+    ports = z0.shape[1]
+    entries = [Entry(kind, row, column) for row in range(ports) for column in range(ports)]
+    if not all(entry in values for entry in entries):
+        return None
+    matrix = np.stack([values[entry] for entry in entries], axis=-1).reshape(-1, ports, ports)
+    identity = np.broadcast_to(np.eye(ports), matrix.shape)
+    voltages, currents = (matrix, identity) if kind == "Z" else (identity, matrix)
+    try:
+        return s_from_states(voltages, currents, z0)
+    except TlnetValueError as cause:
+        raise TouchstoneError(f"{label}: {cause}") from None
+
+
+def network_from(piece: Piece, stated: Array | None, label: str, comments: Sequence[str]) -> Network:
+    by_entry: dict[Entry, dict[str, Array]] = {}
+    for (entry, quantity), values in piece.traces.items():
+        if entry.matrix != "R":
+            by_entry.setdefault(entry, {})[quantity] = values
+    ports = 1 + max((max(entry[1:]) for entry in by_entry), default=0)
+    require_size(4 * piece.f.size * ports**2, f"{label}, as a {ports}-port")
+    z0, notes = _references(piece, ports, stated, label), []
+    found = {x: _whole(traces, z0[:, x.column]) for x, traces in by_entry.items()}
+    whole = {entry: values for entry, values in found.items() if values is not None}
+    s = None
+    if sum(entry.matrix == "S" for entry in whole) < ports**2:
+        s = next((x for kind in "ZY" if (x := _from_matrix(kind, whole, z0, label)) is not None), None)
+    if s is None:
+        s = np.zeros((piece.f.size, ports, ports), complex)
+        bare = {
+            x: traces[MAGNITUDE] + NO_PHASE
+            for x, traces in by_entry.items()
+            if x not in whole and MAGNITUDE in traces
+        }
+        known = {entry: values for entry, values in (bare | whole).items() if entry.matrix == "S"}
+        held = ", ".join(f"the {quantity} of {x}" for x in list(by_entry)[:4] for quantity in by_entry[x])
+        if not known:
+            raise TouchstoneError(
+                f"{label}: it holds only {held or 'references'}, which gives no S-parameter. Add the file "
+                "with the rest, as in read([magnitude_file, phase_file])"
+            )
+        if halves := [str(x) for x in by_entry if x.matrix == "S" and x not in known]:
+            warn(f"{label}: {', '.join(halves[:8])} is left out, as neither it nor its magnitude is given")
+        for (_, row, column), values in known.items():
+            s[:, row, column] = values
+        notes = [ZEROS_ARE_MISSING] * (len(known) < ports**2)
+    if not (finite := np.isfinite(s).all(axis=(1, 2))).all():
+        raise TouchstoneError(
+            f"{label}: a value at {span(piece.f[~finite][0])} is not finite. Correct or remove it"
+        )
+    return Network(f=piece.f, f_unit="Hz", s=s, z0=z0, s_def="power", comments="\n".join([*comments, *notes]))

@@ -1,0 +1,202 @@
+"""Decide which parameter and which quantity each column of a table holds."""
+
+from typing import NamedTuple
+
+from .._support.errors import TouchstoneError
+from . import names
+from .blocks import Block
+from .cells import is_number, pair_in
+from .dialects import ANY_MORE, titled_entry
+from .names import FREQUENCY, MAGNITUDES, RADIANS, Meaning, entry_in, meaning_of, ports_named
+from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry, Stated
+
+FORMATS = {
+    "RI": (REAL, IMAGINARY),
+    "MA": (names.LINEAR, PHASE),
+    "DB": (names.DB, PHASE),
+    "RX": (RESISTANCE, REACTANCE),
+    "VSWR": (names.VSWR,),
+    "PHASE": (PHASE,),
+}
+_ANGLES = (PHASE, RADIANS)
+_TOUCHSTONE_ORDER = [Entry("S", row, column) for column in (0, 1) for row in (0, 1)]
+
+
+class Column(NamedTuple):
+    """`grid` is the cell of its frequency, and `half` its place in a cell that holds a pair."""
+
+    entry: Entry
+    kind: str
+    cell: int
+    grid: int
+    half: int | None
+    labels: tuple[tuple[str, str], ...]
+    may_be_padding: bool
+
+
+class _Cell(NamedTuple):
+    meaning: Meaning
+    cell: int
+    grid: int
+    half: int | None = None
+    may_be_padding: bool = False
+
+    def told(self, **known: object) -> "_Cell":
+        return self._replace(meaning=self.meaning._replace(**known))  # type: ignore[arg-type]
+
+
+def _refusal(block: Block, fault: str, remedy: str) -> TouchstoneError:
+    shown = [x[:40] for x in block.headings if x not in ("", ANY_MORE)][:12]
+    found = (
+        f"the headings are {shown}"
+        if shown
+        else f"the rows have no heading, and start {block.first.cells[:9]}"
+    )
+    return TouchstoneError(f"{fault}: {found}. {remedy}")
+
+
+def _cells(block: Block) -> list[_Cell]:
+    row, headings = block.first.cells, block.headings
+    if not headings:
+        filled = [k for k, cell in enumerate(row) if cell]
+        headings = ["f" if k == filled[0] else "" for k in range(len(row))]
+    is_wider = any(map(is_number, row[len(headings) :])) and ANY_MORE not in headings
+    # One name may stand over the two columns of a complex number.
+    if (
+        is_wider
+        and len(row) == 2 * len(headings) - 1
+        and not any(meaning_of(x, []).kind for x in headings[1:])
+    ):
+        headings = [headings[0], *(x for x in headings[1:] for _ in range(2))]
+    elif is_wider:
+        raise _refusal(
+            block,
+            f"the rows have {len(row)} values",
+            "Name each column, and do not use commas both between numbers and in them",
+        )
+    ports = ports_named(headings)
+    meanings = [meaning_of(heading, ports) for heading in headings]
+    grid, cells = next((k for k, x in enumerate(meanings) if x.kind == FREQUENCY), 0), []
+    for place, (meaning, heading) in enumerate(zip(meanings, headings, strict=True)):
+        text = row[place] if place < len(row) else ""
+        if meaning.kind == FREQUENCY:
+            grid = place
+        elif pair := pair_in(text):
+            kinds = (names.DB, PHASE) if pair[3] else (REAL, IMAGINARY)
+            cells += [_Cell(meaning._replace(kind=x), place, grid, half) for half, x in enumerate(kinds)]
+        elif heading != ANY_MORE and (is_number(text) or (meaning.kind and meaning.entry)):
+            cells.append(_Cell(meaning, place, grid))
+        if heading == ANY_MORE:
+            break
+    return cells
+
+
+def _with_kinds(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]:
+    """Columns that do not say their quantity take it from the format, in turn."""
+    if any(x.meaning.kind and (x.meaning.entry or not x.meaning.rest) for x in cells):
+        return [x for x in cells if x.meaning.kind]
+    if any(x.meaning.entry for x in cells):
+        cells = [x for x in cells if x.meaning.entry or not x.meaning.rest]
+    elif any(x.meaning.kind for x in cells):
+        return [x for x in cells if x.meaning.kind]
+    if stated.format is None:
+        unnamed = "" if stated.entries or any(x.meaning.entry for x in cells) else "parameter='S11' and "
+        unit = ", and unit='Hz' or another" * (not block.headings and not stated.unit)
+        raise _refusal(
+            block,
+            "the format is not stated",
+            f"State it: {unnamed}format='RI', 'MA', 'DB', 'RX', 'VSWR' or 'PHASE'{unit}",
+        )
+    kinds, told = FORMATS[stated.format], list[_Cell]()
+    named = {x.meaning.entry for x in cells if x.meaning.entry}
+    is_single = len(cells) in (1, len(named) or len(stated.entries)) or len(cells) % 2
+    if is_single and stated.format in ("RI", "RX"):
+        raise _refusal(
+            block, f"{len(cells)} column(s) cannot be pairs in {stated.format}", "Check the format"
+        )
+    for index, cell in enumerate(cells):
+        if is_single or not index % 2:
+            told.append(cell.told(kind=kinds[0], rest=cell.meaning.rest or f"column {cell.cell + 1}"))
+        elif len(kinds) > 1:
+            told.append(
+                cell.told(**told[-1].meaning._asdict() | {"kind": kinds[1]})._replace(
+                    may_be_padding=len(cells) == 2
+                )
+            )
+    return told
+
+
+def _with_angles_placed(cells: list[_Cell]) -> list[_Cell]:
+    """A bare phase belongs to the magnitude before it. Beside one called Theta, it is not the impedance's."""
+    angles = [
+        x
+        for x in cells
+        if x.meaning.kind in _ANGLES and not x.meaning.entry and x.meaning.rest in ("", "theta")
+    ]
+    sizes = [x for x in cells if x.meaning.kind in MAGNITUDES and x.meaning.entry]
+    has_both = len({x.meaning.rest for x in angles}) == 2
+    has_impedance = {RESISTANCE, REACTANCE} <= {x.meaning.kind for x in cells}
+    placed = {}
+    for angle in angles[:64]:
+        is_theta = bool(angle.meaning.rest)
+        owners = [x for x in sizes if x.meaning.entry and (x.meaning.entry.matrix == "Z") == is_theta]
+        owners = owners if has_both or (is_theta and owners) else sizes
+        if owners:
+            owner = min(owners, key=lambda x: (x.cell > angle.cell, abs(x.cell - angle.cell)))
+            is_sure = (
+                has_both
+                or not has_impedance
+                or (angle.cell == owner.cell + 1 and owner.meaning.kind != names.VSWR)
+            )
+            placed[angle] = angle.told(entry=owner.meaning.entry, rest="") if is_sure else angle
+    return [placed.get(cell, cell) for cell in cells]
+
+
+def _with_entries(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]:
+    named = [x for x in cells if x.meaning.entry]
+    titled = titled_entry(block.above)
+    if named:
+        return named
+    groups = list(dict.fromkeys(x.meaning.rest for x in cells))
+    entries = list(stated.entries) or (
+        [entry_in(titled)[0] or Entry("S")] if titled and groups == [""] else []
+    )
+    if not entries and not block.headings and len(cells) == 2 * len(groups) == 8:
+        entries = _TOUCHSTONE_ORDER
+    if len(entries) == len(groups) > 0:
+        return [x.told(entry=entries[groups.index(x.meaning.rest)]) for x in cells]
+    if len(entries) == 1:
+        return [
+            x.told(entry=entries[0], labels=(("trace", x.meaning.rest), *x.meaning.labels)) for x in cells
+        ]
+    example = "'S11'" if len(groups) < 2 else str([str(x) for x in _TOUCHSTONE_ORDER[: len(groups)]])
+    raise _refusal(
+        block, f"the parameter of {len(groups)} trace(s) is not stated", f"State it: parameter={example}"
+    )
+
+
+def _needed(cells: list[_Cell]) -> list[_Cell]:
+    """Of the ways in which a table gives one parameter, the best. The others may have gaps, as VSWR has."""
+    kinds: dict[object, set[str | None]] = {}
+    for cell in cells:
+        kinds.setdefault((cell.meaning.entry, cell.meaning.labels), set()).add(cell.meaning.kind)
+    best, is_whole = {}, {}
+    for key, known in kinds.items():
+        size, angle = (next((x for x in choices if x in known), None) for choices in (MAGNITUDES, _ANGLES))
+        pair = next(
+            (x for x in ({REAL, IMAGINARY}, {size, angle}, {RESISTANCE, REACTANCE}) if x <= known), None
+        )
+        best[key], is_whole[key] = pair or known - set(MAGNITUDES) | {size}, bool(pair)
+    scattering = [x for x in cells if x.meaning.entry and x.meaning.entry.matrix == "S"]
+    if scattering and all(is_whole[x.meaning.entry, x.meaning.labels] for x in scattering):
+        cells = scattering
+    return [x for x in cells if x.meaning.kind in best[x.meaning.entry, x.meaning.labels]]
+
+
+def columns_of(block: Block, stated: Stated) -> list[Column]:
+    cells = _with_entries(block, _with_angles_placed(_with_kinds(block, _cells(block), stated)), stated)
+    return [
+        Column(meaning.entry, meaning.kind, cell, grid, half, meaning.labels, may_be_padding)
+        for meaning, cell, grid, half, may_be_padding in _needed(cells)
+        if meaning.entry and meaning.kind
+    ]

@@ -1,0 +1,120 @@
+"""What a column's heading says."""
+
+import re
+from typing import NamedTuple
+
+from .._touchstone.options import UNITS
+from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry
+
+FREQUENCY = "frequency"
+# Scales of a magnitude or a phase. A loss has either sign, a SIZE may be in dB, and a LEVEL mostly is.
+DB, LINEAR, SIZE, LEVEL, LOSS, VSWR, RADIANS = "dB", "linear", "size", "level", "loss", "VSWR", "radians"
+MAGNITUDES = (DB, LINEAR, SIZE, LEVEL, LOSS, VSWR)
+HERTZ = {unit.lower(): size for unit, size in UNITS.items()} | {"thz": 1e12}
+
+# The first that is among a heading's words holds.
+_KINDS = {
+    RADIANS: "rad radian radians",
+    PHASE: "phase pha ph phs phi ang angle arg deg degree degrees theta uphase cang",
+    VSWR: "swr vswr",
+    LOSS: "loss rl il returnloss insertionloss attenuation",
+    RESISTANCE: "resistance rs r",
+    REACTANCE: "reactance xs x jx",
+    REAL: "re real",
+    IMAGINARY: "im imag imaginary",
+    LEVEL: "level",
+    DB: "db logmag logm log mlog gain",
+    LINEAR: "lin linear linmag linm mlin mag abs rho",
+    SIZE: "magnitude amplitude ampl amp modulus",
+}
+_KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words.split()}
+_REFLECTED = {"return", "rl", "returnloss", "swr", "vswr", "reflection", "refl", "gamma", "γ", "rho"}
+_PASSED = {"insertion", "il", "insertionloss", "transmission", "gain", "attenuation"}
+_IMPEDANCE = {"z", "zs", "zin", "impedance"}
+_FILLERS = {
+    "part",
+    "in",
+    "of",
+    "ohm",
+    "ohms",
+    "ω",
+    "u",
+    "data",
+    "formatted",
+    "value",
+    "series",
+    "coefficient",
+}
+_OTHER = re.compile(
+    r"(?<![a-z])u ?\(|uncert|sigma|std|err|delay|limit|ripple|mismatch|cable|parallel|smooth|dbm"
+)
+_FREQUENCY = re.compile(
+    r"(?:(?:freq(?:uency|uenz|uence|s)?|fréquence|frecuencia|frq|f|stimulus)\d* ?)?(?:in )?([kmgt]?hz)?"
+)
+_NUMBERED = re.compile(r"(st?|z|y) ?(?:[(\[_]? ?(\d{1,4}) ?[,_;.] ?(\d{1,4})|[(\[_]?([1-9])([1-9])(?!\d))")
+_NAMED = re.compile(r"(st?|z|y)\(([\w:.]+), ?([\w:.]+)\)")
+_JOINED = re.compile(r"(?<![a-z])(?:(re|im|real|imag|mag)(z)|(z)(re|im|real|imag|mag|phase))(?![a-z])")
+# Such as "R,1", which is no resistance.
+_RECEIVER = re.compile(r'^(?:"[^"]*"|[a-z][\w/]*, ?\d+)(?=\s*\()')
+_VARIATION = re.compile(r"(\w+)='([^']*)'")
+_LONGEST = 200
+
+
+class Meaning(NamedTuple):
+    """`rest` is what was not understood, such as a receiver's name; `hertz` is the unit of a frequency."""
+
+    kind: str | None = None
+    entry: Entry | None = None
+    rest: str = ""
+    hertz: float | None = None
+    labels: tuple[tuple[str, str], ...] = ()
+
+
+def entry_in(text: str) -> tuple[Entry | None, str]:
+    """The parameter that lower-case text names, and the text without it. The last one counts."""
+    for found in reversed(list(_NUMBERED.finditer(text))):
+        before = re.search("[a-z]*$", text[max(found.start() - 12, 0) : found.start()])
+        row, column = (int(x) - 1 for x in found.groups()[1:] if x)
+        if before and (not before[0] or before[0] in _KIND_OF) and min(row, column) >= 0:
+            return Entry(found[1][0].upper(), row, column), f"{text[: found.start()]} {text[found.end() :]}"
+    return None, text
+
+
+def ports_named(headings: list[str]) -> list[str]:
+    """As in St(P1,P2), in their natural order."""
+    found = {name for x in headings for match in _NAMED.findall(x[:_LONGEST].lower()) for name in match[1:]}
+    if all(name.isdecimal() for name in found):
+        return []
+    return sorted(found, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(9), name))
+
+
+def meaning_of(heading: str, ports: list[str]) -> Meaning:
+    labels = tuple(_VARIATION.findall(heading[:_LONGEST]))
+    text = _VARIATION.sub("", heading[:_LONGEST]).lower().replace("°", " deg ")
+    if (found := _FREQUENCY.fullmatch(" ".join(re.findall(r"[^\W_]+", text)))) and found[0]:
+        return Meaning(FREQUENCY, hertz=HERTZ.get(found[1]))
+    if _OTHER.search(text):
+        return Meaning(rest=heading)
+    if ports and (named := _NAMED.search(text)) and {named[2], named[3]} <= set(ports):
+        text = text.replace(named[0], f" {named[1]}({ports.index(named[2]) + 1},{ports.index(named[3]) + 1})")
+    entry, text = entry_in(text)
+    text = _JOINED.sub(lambda match: " ".join(filter(None, match.groups())), text)
+    own, text = "".join(_RECEIVER.findall(text)).strip('"'), _RECEIVER.sub("", text)
+    words = re.findall(r"[^\W\d_]+", text)
+    kinds = {_KIND_OF[word] for word in words if word in _KIND_OF}
+    kind = next((x for x in _KINDS if x in kinds), LINEAR if "|" in text else None)
+    if "|" in text and kind == REACTANCE:  # Without its sign.
+        return Meaning(rest=heading)
+    known = _KIND_OF.keys() | _REFLECTED | _PASSED | _IMPEDANCE | _FILLERS
+    rest = own or (
+        "" if known.issuperset(words) else " ".join(x for x in re.findall(r"[^\W_]+", text) if x not in known)
+    )
+    if not rest and entry is None:
+        if _IMPEDANCE.intersection(words):
+            entry = Entry("Z")
+            kind = {RESISTANCE: REAL, REACTANCE: IMAGINARY, SIZE: LINEAR, None: LINEAR}.get(kind, kind)
+        elif _REFLECTED.intersection(words) or kind in (RESISTANCE, REACTANCE):
+            entry = Entry("S")
+        elif _PASSED.intersection(words):
+            entry = Entry("S", 1, 0)
+    return Meaning(kind, entry, "theta" if words[:1] == ["theta"] and not rest else rest, None, labels)

@@ -1,0 +1,163 @@
+"""Read any table against frequency by its headings, or by what the caller says of it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._support.arrays import Array
+from .._support.checks import brief
+from .._support.errors import TouchstoneError, warn
+from .._support.text import span
+from .._touchstone.document import Document
+from . import names
+from .blocks import Block, blocks_in
+from .columns import Column, columns_of
+from .names import HERTZ, meaning_of
+from .traces import MAGNITUDE, PHASE, Stated, Trace
+
+
+class NoDataError(TouchstoneError):
+    """There is no table whose columns are known, as opposed to a faulty one."""
+
+
+def _converted(column: Column, values: Array, stated: Stated, where: str) -> tuple[str, Array]:
+    """To a quantity of a trace."""
+    kind, finite = column.kind, values[np.isfinite(values)]
+    if kind in (PHASE, names.RADIANS):
+        return PHASE, np.radians(values) if kind == PHASE else values
+    if kind not in names.MAGNITUDES:
+        return kind, values
+    lowest, highest = finite.min(initial=np.inf), finite.max(initial=-np.inf)
+    if kind == names.VSWR:
+        if lowest < 0.99:
+            raise TouchstoneError(f"{where}: a VSWR of {lowest:g} cannot be. Check the column, or the format")
+        return MAGNITUDE, np.where(np.isinf(values), 1, abs(values - 1) / (values + 1))
+    if kind in (names.SIZE, names.LEVEL, names.LINEAR) and column.entry.matrix == "S":
+        # No magnitude is negative, so such a column is in dB whatever it is called.
+        is_db = stated.format == "DB" if stated.format in ("DB", "MA") else lowest < 0
+        if stated.format not in ("DB", "MA") and not is_db and highest > 1.5 and kind != names.LINEAR:
+            if kind == names.SIZE:
+                raise TouchstoneError(
+                    f"{where}: the magnitude of {column.entry}, up to {highest:g}, may be linear or in dB. "
+                    "State it: format='MA' or format='DB'"
+                )
+            is_db = True
+        if lowest < 0 and not is_db:
+            raise TouchstoneError(f"{where}: a magnitude is negative, so it is not linear. Try format='DB'")
+        kind = names.DB if is_db else names.LINEAR
+    if kind == names.LOSS and finite.size and np.median(finite) > 0:
+        values = -values
+    elif kind == names.DB and column.entry.row == column.entry.column and lowest > 0 and highest > 3:
+        warn(
+            f"{where}: {column.entry} is above 0 dB throughout, and is read as a gain. If it is a return "
+            "loss, head the column so"
+        )
+    return MAGNITUDE, 10 ** (values / 20) if kind in (names.DB, names.LOSS) else values
+
+
+class _Table:
+    def __init__(self, document: Document, block: Block, stated: Stated) -> None:
+        self._document, self._block, self._stated = document, block, stated
+        self._where = document.locate(block.line, "").removesuffix(": ")
+
+    def _hertz(self, place: int, f: Array) -> float:
+        heading = self._block.headings[place] if self._block.headings else ""
+        written, unit = meaning_of(heading, []).hertz, self._stated.unit
+        if unit and written and written != HERTZ[unit.lower()]:
+            warn(f"{self._where}: the heading says {brief(heading)}; read as unit={unit!r}")
+        if size := (HERTZ[unit.lower()] if unit else written):
+            return size
+        if heading.endswith("?") and f.max() >= 1e4:
+            return 1.0
+        raise TouchstoneError(
+            f"{self._where}: the frequencies run from {span(f, '')}, and their unit is not stated. "
+            f"State it: unit={'Hz' if f.max() >= 1e5 else 'MHz' if f.max() >= 50 else 'GHz'!r}, for example"
+        )
+
+    def _sweeps(
+        self, f: Array, used: set[int]
+    ) -> Iterator[tuple[tuple[tuple[str, str], ...], Array | slice]]:
+        """The rows of each network, by the swept variables or else by where the frequency starts again."""
+        steps, (_, _, headings, _, rows) = np.diff(f), self._block
+        has_repeats = not (steps > 0).all() and np.unique(f).size <= 0.75 * f.size
+        if not (has_repeats or self._stated.selects_by_name):
+            yield (), slice(None)
+            return
+        others = {
+            heading.partition("[")[0].partition("(")[0].strip(): texts
+            for place, heading in enumerate(headings)
+            if place not in used
+            and heading
+            and not meaning_of(heading, []).entry
+            and len(set(texts := rows.texts(place))) * np.unique(f).size <= 2 * f.size
+            and len(set(texts)) < max(f.size, 2)
+        }
+        groups: dict[tuple[str, ...], list[int]] = {}
+        for row, values in enumerate(zip(*others.values(), strict=True) if others else [()] * f.size):
+            groups.setdefault(values, []).append(row)
+        for values, members in groups.items():
+            own = f[members]
+            restarts = (
+                np.flatnonzero(own == own[0])[1:]
+                if np.unique(own).size <= 0.75 * own.size
+                else np.zeros(0, int)
+            )
+            for part in np.split(np.array(members), restarts):
+                yield tuple(zip(others, values, strict=True)), part
+
+    def traces(self, columns: list[Column]) -> Iterator[Trace]:
+        rows, grids = self._block.rows, list(dict.fromkeys(column.grid for column in columns))
+        found = rows.numbers([(grid, None) for grid in grids] + [(x.cell, x.half) for x in columns])
+        used = {*grids, *(column.cell for column in columns)}
+        for grid, f in zip(grids, found.T, strict=False):
+            own = [k for k, column in enumerate(columns) if column.grid == grid]
+            values = found[:, [len(grids) + k for k in own]]
+            # Traces of one table may differ in length.
+            is_used, is_empty = ~np.isnan(f), np.isnan(values)
+            if (faulty := np.where(is_used, is_empty.any(axis=1), ~is_empty.all(axis=1))).any():
+                raise self._document.error(
+                    rows.indices[int(faulty.argmax())], "a number is missing. Correct or remove the row"
+                )
+            if not is_used.all():
+                f, values = f[is_used], values[is_used]
+            if not f.size:
+                continue
+            f = f * self._hertz(grid, f)
+            kept = self._without_padding([columns[k] for k in own], values)
+            converted = [(x, *_converted(x, column, self._stated, self._where)) for x, column in kept]
+            for labels, part in self._sweeps(f, used) if is_used.all() else [((), slice(None))]:
+                grid_part = f[part]
+                for column, quantity, numbers in converted:
+                    yield Trace(column.entry, quantity, grid_part, numbers[part], labels + column.labels)
+
+    def _without_padding(self, columns: list[Column], values: Array) -> Iterator[tuple[Column, Array]]:
+        """In a scalar format an analyser fills its second column with zeros."""
+        for column, numbers in zip(columns, values.T, strict=True):
+            if not (column.may_be_padding and not numbers.any()):
+                yield column, numbers
+            elif column.kind != PHASE:
+                raise TouchstoneError(
+                    f"{self._where}: the last column is zero throughout, so it is no imaginary part. Say "
+                    "what the other holds: format='DB', 'MA', 'VSWR' or 'PHASE'"
+                )
+
+
+def read_table(document: Document, stated: Stated) -> tuple[list[Trace], list[str]]:
+    """Its traces, and the text above the first.
+
+    A table of something else is left out if there is another.
+    """
+    traces, comments, refusal = list[Trace](), list[str](), None
+    for block in blocks_in(document):
+        try:
+            columns = columns_of(block, stated)
+        except TouchstoneError as cause:
+            refusal = refusal or NoDataError(document.locate(block.line, str(cause)))
+            continue
+        comments = comments if traces else [line.strip(' \t,;"!#%') for line in block.above]
+        traces += _Table(document, block, stated).traces(columns)
+    if not traces:
+        raise refusal or NoDataError(f"{document.label}: no table of numbers against frequency was found")
+    if refusal:
+        warn(f"a table is left out. {refusal}")
+    return traces, [line for line in comments if line.upper() != "BEGIN"]
