@@ -194,9 +194,12 @@ def _needed(cells: list[_Cell]) -> list[_Cell]:
 
 
 def columns_of(block: Block, stated: Stated) -> list[Column]:
-    cells = _with_entries(block, _with_angles_placed(_with_kinds(block, _cells(block), stated)), stated)
+    cells = _with_angles_placed(_with_kinds(block, _cells(block), stated))
+    cells = _needed(_with_entries(block, cells, stated)) if cells else []
+    if not cells:
+        raise _refusal(block, "no column holds a known quantity", "Head them like S11 (dB) and S11 (deg)")
     return [
         Column(meaning.entry, meaning.kind, cell, grid, half, meaning.labels, may_be_padding)
-        for meaning, cell, grid, half, may_be_padding in _needed(cells)
+        for meaning, cell, grid, half, may_be_padding in cells
         if meaning.entry and meaning.kind
     ]
