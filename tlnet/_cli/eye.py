@@ -18,6 +18,7 @@ from .._ports.data import Data
 from .._ports.two_port import TwoPort
 from .._support.checks import POSITIVE, scalar
 from .._support.errors import TlnetValueError, quiet
+from .._support.memory import require_room
 from .._support.slips import design_frequency
 from .._support.text import engineering
 from .outcome import Outcome, save_picture
@@ -62,8 +63,9 @@ def eye(options: Namespace) -> Outcome:
     symbols = np.tile(bits, pairs).reshape(-1, pairs) @ 2 ** np.arange(pairs)
     # What is added at the start is left out again, so that one whole period counts.
     symbols = np.resize(symbols, symbols.size + max(min(symbols.size, 4000), 1000))
+    require_room((32 * symbols.size,), 100, "the eye's samples", "Choose a lower --prbs")
     swing = scalar(options.amplitude, "--amplitude", POSITIVE)
-    source = Source(Bits(2 * swing, rise_time, symbols, period, levels=options.levels), ends[0])
+    source = Source(Bits(swing, rise_time, symbols, period, levels=options.levels, low=-swing), ends[0])
     end = (symbols.size + _symbols_of_delay(channel, ends, period)) * period
     found = transient(source**channel ** Resistor(ends[1]), [0, end]).eye()
     if options.output:

@@ -124,6 +124,14 @@ def test_data_is_right_between_its_points(grid, simulated_s, tmp_path):
     close(s, model.s(f, 75), 0.01)
 
 
+def test_milliohms_are_kept(ngspice, tmp_path):
+    strap = tl.Impedance(lambda f: 0.005 + 0.02 * np.sqrt(1j * f / 1e8))
+    tl.write_spice(tmp_path / "block.cir", strap, (0, 1e8))
+    netlist = f".include {tmp_path / 'block.cir'}\nI1 0 a AC 1\nX1 a block"
+    f, real, imaginary = ngspice(netlist, "ac dec 3 1k 100meg", "v(a)")
+    np.testing.assert_allclose(real + 1j * imaginary, strap.impedance(f), rtol=0.02)
+
+
 def test_an_amplifier_keeps_its_gain(simulated_s, tmp_path):
     amplifier = tl.TwoPort.from_s([[0.2, 0.01], [10, 0.3]]) ** tl.Shunt(tl.Capacitor(5e-12)) ** STUB
     assert (

@@ -72,9 +72,32 @@ def test_a_closed_eye_says_so():
 
 def test_the_start_up_of_a_dc_block_is_left_out_or_named():
     block, bits = tl.Series(tl.Capacitor(300 * UI / 100)), tl.Bits(2, 0.3 * UI, np.tile([1, 0], 2000), UI)
-    close(eye_through(block, bits, t=[0, 4000 * UI]).height, 1, 6e-3)
+    close(eye_through(block, bits, t=[0, 4000 * UI]).height, 1, 0.011)  # Half of the 2 % that may be left.
     with pytest.warns(tl.TlnetWarning, match="start-up"):
         eye_through(block, bits, t=[0, 400 * UI])
+
+
+def test_an_echo_that_comes_after_t_is_named():
+    with pytest.warns(tl.TlnetWarning, match="start-up"):
+        eye_through(tl.Lossless().line(delay=20e-9), source=10, load=200)
+
+
+def test_a_pattern_without_all_its_levels_is_named():
+    with pytest.warns(tl.TlnetWarning, match="only 2 of the 4 levels"):
+        eye_through(tl.cascade(), tl.Bits(1, 0.3 * UI, PATTERN, UI, levels=4))
+
+
+def test_a_measured_board_has_no_start_up(measurements):
+    bits = tl.Bits(1, 1e-10, np.tile(tl.prbs(11), 4), 2 * UI, low=-1)
+    assert 0.9 < eye_through(tl.measured(measurements / "MSL200.s2p"), bits, t=[0, 1.7e-6]).height < 0.95
+
+
+def test_a_long_pattern_with_a_mean_asks_much_of_the_lowest_points(measurements):
+    with pytest.warns(tl.TlnetWarning, match="too high to fix levels|before its cause") as caught:
+        eye_through(
+            tl.measured(measurements / "10m_cable.s2p"), tl.Bits(2, 2e-9, tl.prbs(12), 5e-9), t=[0, 2e-5]
+        )
+    assert "too high to fix levels" in str(caught[-1].message)
 
 
 def test_places_families_and_crosstalk():

@@ -86,9 +86,14 @@ def test_ideal_edges(waveform, z0):
     close(tl.transient(circuit, T).load_voltage, bounced(waveform))
 
 
-@pytest.mark.parametrize("t", [T, np.geomspace(1e-13, 1e-3, 50), np.array([1e-9]), np.append(T, T + 1e-24)])
+@pytest.mark.parametrize("t", [T, np.geomspace(1e-11, 1e-3, 50), np.array([1e-9]), np.append(T, T + 1e-24)])
 def test_an_ideal_edge_into_rc(t):
     close(tl.transient(tl.Source(tl.Step(1, 0)) ** tl.Capacitor(2e-11), t).load_voltage, -np.expm1(-t / 1e-9))
+
+
+def test_an_ideal_edge_that_the_span_makes_slow_is_named():
+    with pytest.warns(tl.TlnetWarning, match="ideal edge takes 20 ps"):
+        tl.transient(tl.Source(tl.Step(1, 0)) ** tl.Capacitor(2e-11), [0, 1e-10, 1])
 
 
 def test_an_ideal_pulse_shorter_than_the_steps_of_t_keeps_its_area():

@@ -9,6 +9,7 @@ from ..._engine.rational.taps import earlier, first_taps, taps_of
 from ..._media.medium import Line, propagation, wave_impedance
 from ..._parts.fitted import Fitted
 from ..._ports.data import Measured
+from ..._ports.one_port import OnePort
 from ..._ports.part import Part
 from ..._ports.sweep import Context, Sweep
 from ..._support.arrays import Array
@@ -94,6 +95,12 @@ def _reference(part: Part, band: Band) -> Array:
         z0 = wave_impedance(*sections_of(part, sweep, 1)[0])[0]
         if abs(z0.imag) < z0.real / 2 < np.inf:
             return np.full(2, float(f"{z0.real:.4g}"))
+    if isinstance(part, OnePort):
+        # At 50 Ω a milliohm would be lost in the tolerance.
+        f = np.geomspace(max(band[0], 1e-3 * band[1]), band[1], 31)
+        reflection = _sampled(part, f, np.array([50.0]))[:, 0, 0]
+        size = np.median(50 * abs(1 + reflection) / np.maximum(abs(1 - reflection), 1e-9))
+        return np.array([float(f"{np.clip(size, 1e-5, 1e7):.2g}")])
     return np.array(usual_references(part))
 
 

@@ -57,8 +57,15 @@ def remark_on_bands(
             return
     peak = max(energy.max() for _, energy in spectra)
 
+    # The mean of a long pattern acts as a step.
+    start, edge, _ = map(min, zip(*(timing_of(x) for _, x in changes), strict=True))
+    t = start + duration * np.random.default_rng(0).random(4000)
+    values = np.array(sum(values_of(x, t) for _, x in changes))
+    mean = abs(values.mean(axis=-1)).max() / (max(np.ptp(values), abs(values).max()) or 1)
+
     def edges(at: Array) -> Numeric:
-        return np.sqrt(np.max([np.interp(at, f, energy, right=0) for f, energy in spectra], axis=0) / peak)
+        own = np.sqrt(np.max([np.interp(at, f, energy, right=0) for f, energy in spectra], axis=0) / peak)
+        return np.maximum(own, mean * np.exp(-_LONGEST * edge * at))
 
     for samples, label in context.sampled.items():
         gains = _gains(circuit, {key: 1.0 for key, _ in changes}, samples.axis.f, 1e-4 / duration)

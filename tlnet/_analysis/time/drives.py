@@ -7,11 +7,12 @@ import numpy as np
 from ..._contract import equivalent_of, label_of, start_of, timing_of
 from ..._parts.waveforms import Waveform
 from ..._support.arrays import Array, Numeric, column
-from ..._support.errors import TlnetValueError
+from ..._support.errors import TlnetValueError, warn
+from ..._support.text import engineering
 from ..steady.circuit import Circuit
 
 # An ideal edge takes this share of the shortest step of t, but no less than the second of the whole span.
-_OF_A_STEP, _OF_THE_SPAN = 5e-4, 1e-9
+_OF_A_STEP, _OF_THE_SPAN = 5e-4, 2e-11
 
 
 class Drives(NamedTuple):
@@ -31,6 +32,7 @@ class Drives(NamedTuple):
             if isinstance(level, Waveform):
                 waveform = drives.given[key] = level
                 step, edge = (0.0, 0.0) if timing_of(waveform).edge else _ideal_edge(t)
+                _remark_on_edge(waveform, t, edge)
                 level, changes = start_of(waveform, edge, from_dc)
                 drives.changes.extend((key, change) for change in changes)
                 seen = start_of(waveform, step, from_dc)[1] if step else changes
@@ -54,3 +56,15 @@ def _ideal_edge(t: Array) -> tuple[float, float]:
     times = np.unique(np.append(t, 0).clip(0))
     steps = np.diff(times) if times.size > 1 else np.ones(1)
     return float(np.median(steps)), float(max(_OF_A_STEP * steps.min(), _OF_THE_SPAN * times[-1]))
+
+
+def _remark_on_edge(waveform: Waveform, t: Array, edge: float) -> None:
+    after = t - timing_of(waveform).start
+    if (
+        edge > 0.005 * (first := after[after > 1e-15 + 1e-14 * t].min(initial=np.inf))
+        and edge == _OF_THE_SPAN * t.max()
+    ):
+        warn(
+            f"over this span an ideal edge takes {engineering(edge, 's', 2)}, which shows at a time only "
+            f"{engineering(first, 's', 2)} after it. Ask for the early times in a transient of their own"
+        )

@@ -28,6 +28,10 @@ _FEWEST, _MOST, _BUDGET = 32, 256, 2**21
 _SETTLED, _UNSETTLED = 0.005, 0.05
 # Of the swing: a lone symbol that is smaller has not arrived.
 _NOTHING = 1e-4
+# The errors of a sweep's lowest points look like a start-up of this size.
+_DRIFT_OF_DATA = 0.03
+# In symbols, and in spans of t.
+_LONGEST_DELAY, _LOOKED_AT = 30_000, 8
 
 
 class Opening(NamedTuple):
@@ -94,40 +98,60 @@ def eye_of(simulation: Simulation, read: Callable[[Simulation], Array]) -> Eye:
     patterns = {key: x for key, x in simulation.drives.given.items() if isinstance(x, Bits)}
     if not patterns:
         raise TlnetValueError("an eye needs a source that has Bits for its value")
-    shape, first, last = simulation.circuit.shape, float(simulation.t.min()), float(simulation.t.max())
+    shape, first = simulation.circuit.shape, float(simulation.t.min())
+    ends = [np.max(x.delay) + x.period * (len(x.pattern) + _LONGEST_DELAY) for x in patterns.values()]
+    last = max(min(float(simulation.t.max()), max(ends)), 0)
+    shortest = min(x.period for x in patterns.values())
+    require_room((*shape, int(last / shortest * _FEWEST)), 100, "the eye's samples", "Use a shorter pattern")
 
-    def sampled(bits: Bits, count: int, drives: Drives | None = None) -> Array:
-        points = max(last, 0) / bits.period * count + 2
-        require_room((*shape, int(points)), 100, "the eye")
+    def sampled(t: Array, drives: Drives | None = None) -> Array:
         with quiet():
-            values = read(simulation.again(np.arange(int(points)) * (bits.period / count), drives))
-        return values.reshape(-1, int(points))
+            return read(simulation.again(t, drives)).reshape(-1, t.size)
+
+    def grid(bits: Bits, count: int) -> Array:
+        return np.arange(int(last / bits.period * count + 2)) * (bits.period / count)
 
     # Where several sources send, the eye is that of the strongest, and the others are crosstalk.
-    pulses = {key: sampled(x, 8, _lone_symbol(key, x)) for key, x in patterns.items()}
+    pulses = {key: sampled(grid(x, 8), _sending("10", key, x)) for key, x in patterns.items()}
     key = max(pulses, key=lambda key: abs(pulses[key]).max())
     bits = patterns[key]
     fitting = _BUDGET * bits.period / max(last, bits.period) / math.prod(shape)
     count = int(np.clip(2 ** math.floor(math.log2(fitting)), _FEWEST, _MOST))
     starts = np.broadcast_to(bits.delay + bits.rise_time / 2, shape).ravel()
     swings = np.broadcast_to(np.abs(bits.amplitude - bits.low), shape).ravel()
-    openings = []
-    for values, pulse, start, swing in zip(sampled(bits, count), pulses[key], starts, swings, strict=True):
-        if abs(pulse).max() <= _NOTHING * swing or not swing:
-            raise _too_short()
-        openings.append(_Folding(bits, values, count, pulse, start, first).opening())
-    return Eye(openings, shape, bits.period)
+    if (abs(pulses[key]).max(axis=1) <= _NOTHING * swings).any() or not swings.all():
+        raise _too_short()
+    # The start-up is that of a step, and an echo of it may come after the end of t.
+    lags = np.geomspace(1, max(min(_LOOKED_AT * last, simulation.horizon) / bits.period, 2), 400)
+    peaks = abs(pulses[key]).argmax(axis=1) * (bits.period / 8)
+    steps = sampled(peaks.max() + lags * bits.period, _sending("1", key, bits))
+    unsettled = abs(steps - steps[:, -1:]) / abs(pulses[key]).max(axis=1, keepdims=True)
+    unsettled = np.maximum.accumulate(unsettled[:, ::-1], axis=1)[:, ::-1]
+    unsettled -= _DRIFT_OF_DATA * math.isfinite(simulation.horizon)
+    return Eye(
+        [
+            _Folding(bits, values, count, pulse, start, first, _StartUp(lags, left)).opening()
+            for values, pulse, start, left in zip(
+                sampled(grid(bits, count)), pulses[key], starts, unsettled, strict=True
+            )
+        ],
+        shape,
+        bits.period,
+    )
 
 
-def _lone_symbol(key: int, bits: Bits) -> Drives:
+def _sending(pattern: str, key: int, bits: Bits) -> Drives:
     rise_time = np.maximum(bits.rise_time, bits.period / 8)
     delay = np.maximum(bits.delay - (rise_time - bits.rise_time) / 2, 0)
-    return Drives({}, [(key, Bits(bits.amplitude - bits.low, rise_time, "10", bits.period, delay))], {}, [])
+    return Drives(
+        {}, [(key, Bits(bits.amplitude - bits.low, rise_time, pattern, bits.period, delay))], {}, []
+    )
 
 
 def _too_short() -> TlnetValueError:
     return TlnetValueError(
-        "no whole symbols of two levels reach this place within t. Lengthen t or the pattern"
+        "no whole symbols of two levels reach this place within t. Lengthen t or the pattern, or look "
+        "elsewhere"
     )
 
 
@@ -135,7 +159,14 @@ class _Folding:
     """`values` have `count` samples in a symbol, and the response to a lone one, `pulse`, has 8."""
 
     def __init__(
-        self, bits: Bits, values: Array, count: int, pulse: Array, start: float, first: float
+        self,
+        bits: Bits,
+        values: Array,
+        count: int,
+        pulse: Array,
+        start: float,
+        first: float,
+        start_up: _StartUp,
     ) -> None:
         self._period, self._count, self._start = bits.period, count, start
         peak = int(abs(pulse).argmax())
@@ -148,10 +179,15 @@ class _Folding:
         symbols = symbols_of(bits.pattern)
         lowest = max(math.ceil(max(first, 0) / self._period - self._origin / count - 1e-9), 0)
         usable = np.arange(lowest, min(symbols.size, (values.size - 1 - self._origin) // count - 1))
-        usable = _after_start_up(usable, symbols, pulse[round(middle) :: 8])
+        usable = start_up.after(usable, symbols)
         windows = np.lib.stride_tricks.sliding_window_view(values, 2 * count + 1)
         self._traces = windows[self._origin + usable[0] * count :: count][: usable.size]
         self._symbols = symbols[usable]
+        if (sent := np.unique(self._symbols).size) < bits.levels:
+            warn(
+                f"the eye holds only {sent} of the {bits.levels} levels. Send symbols from 0 to "
+                f"{bits.levels - 1}"
+            )
 
     def opening(self) -> Opening:
         groups = (self._sign * self._traces[self._symbols == level] for level in np.unique(self._symbols))
@@ -196,19 +232,27 @@ def _reach(margin: Array) -> float:
     return float(out - margin[out] / (margin[out] - margin[out - 1]))
 
 
-def _after_start_up(usable: Array, symbols: Array, cursors: Array) -> Array:
-    """Those symbols that no longer feel that the pattern had a beginning."""
-    if not usable.size or np.ptp(symbols[usable]) == 0:
-        raise _too_short()
-    # What the symbols that were never sent would have added.
-    missing = np.append(abs(np.cumsum(cursors[::-1]))[::-1][1:], 0)
-    missing = np.maximum.accumulate(missing[::-1])[::-1]
-    settled, half = max(int((missing > _SETTLED).sum()), 1), int(usable[usable.size // 2])
-    if (left := missing[min(half, missing.size - 1)]) > _UNSETTLED:
-        warn(
-            f"the start-up has not died away, and may move the eye by {min(left, 1):.0%} of a symbol. "
-            "Repeat the pattern, and lengthen t"
-        )
-    # The last symbol is held, so it has no closing edge.
-    kept = usable[(usable >= min(settled, half)) & (usable < symbols.size - 1)]
-    return kept if kept.size and np.ptp(symbols[kept]) else usable
+class _StartUp(NamedTuple):
+    """How much of a step is still to come so many symbols after it, as a share of a lone symbol."""
+
+    lags: Array
+    left: Array
+
+    def _until(self, share: float) -> int:
+        return int(self.lags[(self.left <= share).argmax()])
+
+    def after(self, usable: Array, symbols: Array) -> Array:
+        """Those symbols that no longer feel that the pattern had a beginning."""
+        if not usable.size or np.ptp(symbols[usable]) == 0:
+            raise _too_short()
+        # The last of a slow tail is not worth much of the pattern.
+        settled = min(self._until(_SETTLED), max(self._until(4 * _SETTLED), usable[-1] // 8))
+        half = int(usable[usable.size // 2])
+        if (left := np.interp(half, self.lags, self.left)) > _UNSETTLED and settled > half:
+            warn(
+                f"the start-up has not died away, and may move the eye by {min(left, 1):.0%} of a symbol. "
+                "Send a longer pattern, for a longer time"
+            )
+        # The last symbol is held, so it has no closing edge.
+        kept = usable[(usable >= min(settled, half)) & (usable < symbols.size - 1)]
+        return kept if kept.size and np.ptp(symbols[kept]) else usable

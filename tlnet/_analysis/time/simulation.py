@@ -49,6 +49,12 @@ class Simulation:
         if drives.levels:
             remark_on_levels(self._context)
 
+    @property
+    def horizon(self) -> float:
+        """How long after an edge any data in the circuit still tells of the circuit itself."""
+        steps = [x.axis.steps.max() for x in self._context.sampled if x.axis.steps.size]
+        return float(0.5 / max(steps)) if steps else math.inf
+
     def again(self, t: Array, drives: Drives | None = None) -> "Simulation":
         """At other times, and perhaps with other drives."""
         other = copy.copy(self)
