@@ -41,7 +41,7 @@ def _merged(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _margin(cells: list[str]) -> int:
-    return next(index for index, cell in enumerate(cells) if cell)
+    return next((index for index, cell in enumerate(cells) if cell), 0)
 
 
 class _Finder:

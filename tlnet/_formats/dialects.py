@@ -83,7 +83,7 @@ _ADAPTERS: tuple[Callable[[list[str], list[str]], list[str] | None], ...] = (
 
 
 def adapted(above: list[str], headings: list[str]) -> list[str]:
-    margin = next(index for index, heading in enumerate(headings) if heading)
+    margin = next((index for index, heading in enumerate(headings) if heading), 0)
     own = headings[margin:]
     return headings[:margin] + next((found for adapter in _ADAPTERS if (found := adapter(above, own))), own)
 
