@@ -8,10 +8,12 @@ from ._analysis.measurement.compare import (
     Deviation as Deviation,
     compare as compare,
 )
+from ._analysis.measurement.component import component as component
 from ._analysis.measurement.deembed import deembed as deembed
 from ._analysis.measurement.extract import extract_line as extract_line
 from ._analysis.measurement.extracted import ExtractedLine as ExtractedLine
 from ._analysis.measurement.fit import Fit as Fit, fit as fit
+from ._analysis.measurement.gate import gate as gate
 from ._analysis.measurement.health import Health as Health, check as check
 from ._analysis.spice.writer import write_spice as write_spice
 from ._analysis.steady.budget import PowerBudget as PowerBudget

@@ -3,6 +3,7 @@
 Each subject returns its error over the allowed one, so that up to 1 is right.
 """
 
+import io
 import warnings
 from typing import NamedTuple
 
@@ -158,9 +159,66 @@ def transient(random):
     return setup, np.max(errors) / 0.04
 
 
+def gating(random):
+    """The first echo of a far end, without the connector's."""
+    while True:
+        setup = setups.cable(random, tl.cascade(), sound=True)
+        trip = 2 * setup.length / setup.medium.phase_velocity(setup.f[-1])
+        # More loss would drag the echo's own tail past the gate.
+        loss = setup.medium.attenuation_db(1 / trip) * setup.length
+        if trip * np.ptp(setup.f) > 16 and setup.fill < 0.6 and loss < 0.25:
+            break
+    f, size = setup.f, random.uniform(-0.9, 0.9)
+    wanted = size * np.exp(-2 * setup.medium.propagation_constant(f) * setup.length)
+    network = sampled(random, tl.Resistor(50) + tl.Inductor(random.uniform(0, 5) / f[-1]), f, setup.noisy)
+    network.s[:, 0, 0] += wanted
+    errors = abs(tl.gate(network, trip / 2, min(3 * trip, 0.9 / np.diff(f).max())).s[:, 0, 0] - wanted)
+    is_middle = abs(f - f[[0, -1]].mean()) < 0.45 * np.ptp(f)
+    return setup, max(errors[is_middle].max() / 0.003, errors.max() / 0.02)
+
+
+def component(random):
+    setup = setups.vendor_part(random)
+    network = sampled(random, setup.model, setup.f, setup.noisy, random.random() < 0.5)
+    found = type(setup.model)(tl.component(network, type(setup.model).__name__.lower()))
+    return setup, abs(found.s(setup.f) - setup.model.s(setup.f)).max() / 0.002
+
+
+def reading(random):
+    """Through a table in any form, with the digits that instruments print."""
+    setup = setups.any_setup(random)
+    network = sampled(random, setup.model, setup.f, setup.noisy)
+    unit, size = pick(random, (("Hz", 1), ("MHz", 1e6), ("GHz", 1e9)))
+    columns = {f"Frequency ({unit})": [f"{x:.12g}" for x in setup.f / size]}
+    for row, column in np.ndindex(network.s.shape[1:]):
+        s, name = network.s[:, row, column], f"S{row + 1}{column + 1}"
+        polar = {"deg": np.angle(s, deg=True)} | pick(
+            random, ({"mag": abs(s)}, {"dB": 20 * np.log10(abs(s) + 1e-30)})
+        )
+        for kind, values in pick(random, ({"re": s.real, "im": s.imag}, polar)).items():
+            columns[pick(random, (f"{name}({kind})", f"{kind}:{name}", f"{name} {kind}"))] = [
+                f"{x:.6g}" for x in values
+            ]
+    names, (separator, mark) = random.permutation(list(columns)), pick(random, (",.", ";,", "\t.", "\t,"))
+    rows = (separator.join(row).replace(".", mark) for row in zip(*map(columns.get, names), strict=True))
+    found = tl.read(io.StringIO("\n".join([separator.join(names), *rows])))
+    return setup, max(abs(found.s - network.s).max() / 3e-5, abs(found.f / setup.f - 1).max() / 1e-9)
+
+
 SUBJECTS = {
     x.__name__: x
-    for x in (interpolation, tdr_levels, far_end, extraction, deembedding, group_delay, transient)
+    for x in (
+        interpolation,
+        tdr_levels,
+        far_end,
+        extraction,
+        deembedding,
+        group_delay,
+        transient,
+        gating,
+        component,
+        reading,
+    )
 }
 
 

@@ -208,10 +208,13 @@ def _way_to_one_port(part: Part) -> str:
     series, shunt = "in series is measured(network) ** Short()", "in shunt is measured(network) ** Open()"
     if not isinstance(part, MeasuredTwoPort):
         return "End it in a load, as in line ** Open(), or Series(x) ** Short() for x itself"
+    best = "For real data, component(network, mounting) is more accurate"
     reflection, transmission = part.data.s[:, 0, 0], part.data.s[:, 1, 0]
     in_series, in_shunt = np.median([abs(transmission + sign * reflection - 1) for sign in (1, -1)], axis=1)
     if abs(transmission).max() < 0.01:
         return "Nothing passes through it, so take one port, as network.s11"
     if min(in_series, in_shunt) < 0.3 * max(in_series, in_shunt):
-        return f"It looks like a component, and one mounted {series if in_series < in_shunt else shunt}"
-    return f"End it in a load. A component mounted {series}, and one {shunt}"
+        return (
+            f"It looks like a component, and one mounted {series if in_series < in_shunt else shunt}. {best}"
+        )
+    return f"End it in a load. A component mounted {series}, and one {shunt}. {best}"
