@@ -81,6 +81,17 @@ def state_of(load: OnePort, sweep: Sweep) -> State:
     return State(*load._state(sweep))
 
 
+def varying_of(model: Model) -> list[tuple[str, str, Array]]:
+    """The name, the unit and the flat values of each array parameter that differs from the others."""
+    found: dict[bytes, tuple[str, str, Array]] = {}
+    for inner in model._walk():
+        for name, declared in inner._parameters.items():
+            if declared.broadcasts and isinstance(value := getattr(inner, name), np.ndarray):
+                values = np.broadcast_to(value, model.shape).ravel()
+                found.setdefault(values.tobytes(), (name, declared.unit, values))
+    return list(found.values())[::-1]
+
+
 # Lines and media
 
 

@@ -1,5 +1,6 @@
 """What each subcommand does. Each returns its result as text and as data for --json."""
 
+import itertools
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
@@ -22,8 +23,7 @@ from .._support.checks import POSITIVE, in_band, references, scalar
 from .._support.errors import TlnetValueError, warn
 from .._support.files import as_path
 from .._support.text import engineering, span, table
-from .._touchstone.writer import write_touchstone
-from .outcome import Outcome, public, save_picture
+from .outcome import Outcome, public, save_picture, written
 from .pairs import Pairing
 from .values import Default, model_or_file, reader
 
@@ -34,14 +34,6 @@ PLOTS: dict[str, Callable[..., Any]] = {
     "delay": pictures.group_delay,
     "smith": pictures.smith,
 }
-
-
-def _write(options: Namespace, network: Network) -> Outcome:
-    write_touchstone(options.output, network, options.touchstone_version, options.format, options.unit)
-    data = {"output": options.output, "ports": network.nports, "points": network.f.size}
-    return Outcome(
-        f"Wrote {options.output}: {network.nports}-port, {network.f.size} point(s), {span(network.f)}", data
-    )
 
 
 def info(options: Namespace) -> Outcome:
@@ -82,7 +74,7 @@ def convert(options: Namespace) -> Outcome:
             renormalize(network.s, network.z0, reference, network.s_def),
             options.reference,
         )
-    return _write(options, network)
+    return written(options, network)
 
 
 def cascade(options: Namespace) -> Outcome:
@@ -102,20 +94,25 @@ def cascade(options: Namespace) -> Outcome:
     reference = (
         None if isinstance(options.reference, Default) else scalar(options.reference, "reference", POSITIVE)
     )
-    return _write(
+    return written(
         options, pairing.cascaded(list(zip(options.parts, parts, strict=True)), f, reference)
     ).with_pairs(pairing)
 
 
 def plot(options: Namespace) -> Outcome:
-    pairing = Pairing(options)
-    (network,) = pairing.in_modes({options.file: reader(options)(options.file)})
-    for name in options.parameters or ():
+    pairing, read, files = Pairing(options), reader(options), [options.file, *options.files]
+    networks = {file: as_network(pairing.in_modes({file: read(file)})[0]) for file in files}
+    for (file, network), name in itertools.product(networks.items(), options.parameters or ()):
         if recast := locate(network, name)[2]:
-            pairing.taken[options.file] = recast.pairs
-    output = options.output or f"{as_path(options.file).stem}.png"
+            pairing.taken[file] = recast.pairs
+    stems = [as_path(file).stem for file in networks]
+    named = dict(zip(stems if len(set(stems)) == len(stems) else networks, networks.values(), strict=True))
+    subjects, output = (
+        named if len(named) > 1 else networks[options.file],
+        options.output or f"{stems[0]}.png",
+    )
     size = (5.6, 5.6) if options.kind == "smith" else (7, 4.2)
-    save_picture(output, lambda ax: PLOTS[options.kind](network, parameters=options.parameters, ax=ax), size)
+    save_picture(output, lambda ax: PLOTS[options.kind](subjects, parameters=options.parameters, ax=ax), size)
     return Outcome(f"Wrote {output}", {"output": output}).with_pairs(pairing)
 
 

@@ -1,10 +1,15 @@
 """What a command gives: text, data for --json, and perhaps a picture."""
 
 import dataclasses
+from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from skrf.network import Network
+
 from .._support.files import as_path
+from .._support.text import span
+from .._touchstone.writer import write_touchstone
 from .pairs import Pairing
 
 if TYPE_CHECKING:
@@ -30,3 +35,11 @@ def save_picture(path: str, draw: Callable[["Axes"], Any], size: tuple[float, fl
 
 def public(result: Any) -> dict[str, Any]:
     return {x.name: getattr(result, x.name) for x in dataclasses.fields(result) if x.name[0] != "_"}
+
+
+def written(options: Namespace, network: Network) -> Outcome:
+    write_touchstone(options.output, network, options.touchstone_version, options.format, options.unit)
+    data = {"output": options.output, "ports": network.nports, "points": network.f.size}
+    return Outcome(
+        f"Wrote {options.output}: {network.nports}-port, {network.f.size} point(s), {span(network.f)}", data
+    )

@@ -125,8 +125,9 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     _add_pairs(sub)
     _add_writing(sub)
 
-    sub = add(commands.plot, "draw a file's S-parameters")
+    sub = add(commands.plot, "draw the S-parameters of one file or several")
     sub.add_argument("file")
+    sub.add_argument("files", nargs="*", metavar="FILE", help="to draw with it")
     sub.add_argument(
         "-o", "--output", metavar="FILE", help="a .png, .svg or .pdf; by default the file's name with .png"
     )

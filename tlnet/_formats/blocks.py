@@ -164,7 +164,9 @@ class _Finder:
                 if (more := self._next_row(done, stop, row)) is None:
                     break
                 if not any("BEGIN" in line.upper() for line in self._lines[done:more]):
-                    fault = next((k for k in range(done, more) if not _FILLER.fullmatch(self._lines[k])), more)
+                    fault = next(
+                        (k for k in range(done, more) if not _FILLER.fullmatch(self._lines[k])), more
+                    )
                     raise self._document.error(
                         fault,
                         f"{brief(self._lines[fault].strip(PADDING))} stands among the rows. Remove it, start "

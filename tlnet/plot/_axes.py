@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
-_MOST_LABELS = 12
+_MOST_LABELS, _MOST_ENTRIES = 12, 12
 
 
 def new_axes(ax: Axes | None, size: tuple[float, float] = (7.0, 4.2)) -> Axes:
@@ -55,9 +55,20 @@ def finish(ax: Axes, x: tuple[str, str], y: tuple[str, str]) -> Axes:
     label_axis(ax.yaxis, *y)
     ax.grid(alpha=0.3)
     ax.margins(x=0)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
+    add_legend(ax)
     return ax
+
+
+def add_legend(ax: Axes, **style: Any) -> None:
+    """A long one is cut short, so that it leaves the axes their room."""
+    from matplotlib.lines import Line2D
+
+    handles, labels = ax.get_legend_handles_labels()
+    if len(labels) > _MOST_ENTRIES:
+        handles[_MOST_ENTRIES - 1 :] = [Line2D([], [], ls="")]
+        labels[_MOST_ENTRIES - 1 :] = [f"and {len(labels) - _MOST_ENTRIES + 1} more"]
+    if labels:
+        ax.legend(handles, labels, **{"fontsize": "small", "ncols": 1 + (len(labels) > 6), **style})
 
 
 def plot_family(ax: Axes, x: Array, family: Sequence[Array], **style: Any) -> None:

@@ -13,8 +13,9 @@ from .._ports.delay import phase_slope_delay
 from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
-from ._axes import finish, ink, new_axes, plot_family, require
-from ._traces import Names, Sampler, Subject, Trace, entries, listed, traces_of
+from ._axes import finish, ink, new_axes, require
+from ._curves import Curve, Subjects, curves_of, draw_family
+from ._traces import Names, Trace, entries, listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,42 +31,45 @@ def _db(values: Array) -> Array:
 
 
 def _draw(
-    ax: Axes | None, traces: Iterable[Trace], convert: Callable[[Trace], Array], quantity: tuple[str, str]
+    ax: Axes | None, curves: list[Curve], convert: Callable[[Trace], Array], quantity: tuple[str, str]
 ) -> Axes:
-    curves = [(trace.label, trace.sampler.f, convert(trace)) for trace in traces]
-    ax = new_axes(ax)
-    for name, f, family in curves:
-        plot_family(ax, f, list(family), label=name, marker="o" if f.size == 1 else "")
+    families, ax = [convert(curve.trace) for curve in curves], new_axes(ax)
+    for curve, family in zip(curves, families, strict=True):
+        f = curve.trace.sampler.f
+        draw_family(ax, curve, f, family, marker="o" if f.size == 1 else "")
     return finish(ax, _FREQUENCY, quantity)
 
 
 def s_parameters(
-    subject: Subject,
+    subject: Subjects,
     f: Frequencies | None = None,
     parameters: Names = None,
     *,
     reference: Reference | None = None,
+    label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """|S| in dB of a model at `f`, or of a measurement.
 
-    `parameters` are names such as "S21" or "Sdd21", by default those of the first column.
+    `parameters` are names such as "S21" or "Sdd21", by default those of the first column. Like the
+    other plots against frequency it takes a list or a dict of subjects too, and names each in the legend.
     """
-    traces = traces_of(Sampler(subject, f, reference, needs_phase=False), parameters, "column")
+    traces = curves_of(subject, f, parameters, "column", reference, label, needs_phase=False)
     return _draw(ax, traces, lambda trace: _db(trace.family), _MAGNITUDE)
 
 
 def phase(
-    subject: Subject,
+    subject: Subjects,
     f: Frequencies | None = None,
     parameters: Names = None,
     *,
     reference: Reference | None = None,
     unwrap: bool = False,
+    label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The phase of S-parameters in degrees, by default of S21."""
-    traces = traces_of(Sampler(subject, f, reference), parameters, "transmission")
+    traces = curves_of(subject, f, parameters, "transmission", reference, label)
 
     def degrees(trace: Trace) -> Array:
         return np.degrees(np.unwrap(np.angle(trace.family)) if unwrap else np.angle(trace.family))
@@ -74,30 +78,32 @@ def phase(
 
 
 def vswr(
-    subject: Subject,
+    subject: Subjects,
     f: Frequencies | None = None,
     parameters: Names = None,
     *,
     reference: Reference | None = None,
+    label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The VSWR at each port. The axis ends at 10 unless the trace never comes below that."""
-    traces = traces_of(Sampler(subject, f, reference, needs_phase=False), parameters, "reflections")
+    traces = curves_of(subject, f, parameters, "reflections", reference, label, needs_phase=False)
     ax = _draw(ax, traces, lambda trace: standing_wave_ratio(trace.family), ("VSWR", ""))
     ax.set_ylim(1, min(ax.get_ylim()[1], _HIGHEST_VSWR) if 0 < ax.dataLim.y0 < _HIGHEST_VSWR else None)
     return ax
 
 
 def group_delay(
-    subject: Subject,
+    subject: Subjects,
     f: Frequencies | None = None,
     parameters: Names = None,
     *,
     reference: Reference | None = None,
+    label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The group delay, by default of S21."""
-    traces = traces_of(Sampler(subject, f, reference), parameters, "transmission")
+    traces = curves_of(subject, f, parameters, "transmission", reference, label)
 
     def delays(trace: Trace) -> Array:
         values = phase_slope_delay(trace.at, trace.sampler.f)

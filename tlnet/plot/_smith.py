@@ -13,14 +13,17 @@ from .._ports.part import Reference
 from .._support.arrays import Array, quotient
 from .._support.checks import POSITIVE, Frequencies, scalar
 from .._support.text import engineering
-from ._axes import ink, literal, new_axes, require
+from ._axes import add_legend, ink, literal, new_axes, require
+from ._curves import Subjects, curves_of, draw_family
 from ._standing import points_for
-from ._traces import Names, Sampler, Subject, traces_of
+from ._traces import Names
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LEGEND_ENTRIES = 10
+# The chart is zoomed if this reflection leaves a margin around all the data.
+_ZOOMED = 0.3
 
 
 def _chart(ax: Axes | None) -> Axes:
@@ -28,9 +31,12 @@ def _chart(ax: Axes | None) -> Axes:
 
     ax = new_axes(ax, (5.6, 5.6))
     if not ax.patches:
+        own = set(ax.lines)
         draw_chart(ax=ax, draw_labels=True)
         for patch in ax.patches:
-            patch.set(edgecolor=ink(0.3), linewidth=0.7)
+            patch.set(edgecolor=ink(0.3), linewidth=0.7, in_layout=False)
+        for line in set(ax.lines) - own:
+            line.set(gid="chart", in_layout=False)
         for text in ax.texts:
             text.set(fontsize="x-small", color=ink(0.55))
         ax.set_aspect("equal", adjustable="box")
@@ -38,13 +44,40 @@ def _chart(ax: Axes | None) -> Axes:
     return ax
 
 
+def _zoom(ax: Axes) -> None:
+    """To the centre, if all that is drawn lies near it; then circles give the return loss."""
+    from matplotlib.patches import Circle
+
+    for artist in [x for x in (*ax.patches, *ax.texts) if x.get_gid() == "scale"]:
+        artist.remove()
+    drawn = [
+        np.nanmax(abs(np.asarray(line.get_xydata()) @ [1, 1j]), initial=0)
+        for line in ax.lines
+        if line.get_gid() != "chart"
+    ]
+    reach = max(1.25 * max(drawn), 1e-3)
+    limit = reach if reach < _ZOOMED else max(1.1, min(reach / 1.2, 10))
+    ax.set(xlim=(-limit, limit), ylim=(-limit, limit))
+    for text in ax.texts:
+        text.set_visible(limit > 1)
+    rings = [x for x in range(10, 71, 5) if limit / 4 < 10 ** (-x / 20) < limit < 1]
+    for loss in rings:
+        radius = 10 ** (-loss / 20)
+        ax.add_patch(Circle((0, 0), radius, fill=False, ls=":", color=ink(0.5), lw=0.8, gid="scale"))
+        ax.text(
+            0, radius, f"{loss} dB", size="x-small", color=ink(0.55), va="bottom", ha="center", gid="scale"
+        )
+
+
 def _with_legend(ax: Axes) -> Axes:
-    ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(0, 0.02), frameon=False, ncols=2)
+    _zoom(ax)
+    is_wide = max(map(len, ax.get_legend_handles_labels()[1])) > 26
+    add_legend(ax, loc="upper left", bbox_to_anchor=(0, 0.02), frameon=False, ncols=2 - is_wide)
     return ax
 
 
 def smith(
-    subject: Subject,
+    subject: Subjects,
     f: Frequencies | None = None,
     parameters: Names = None,
     *,
@@ -53,20 +86,11 @@ def smith(
     ax: Axes | None = None,
 ) -> Axes:
     """Reflections against frequency, with a dot at the lowest. Call it again with `ax` to overlay."""
-    sampler = Sampler(subject, f, reference)
-    traces = {trace.name: trace.family for trace in traces_of(sampler, parameters, "reflections")}
-    ax = _chart(ax)
-    for name, family in traces.items():
-        title = f"{name} {literal(label or '')}".strip()
-        (line,) = ax.plot(
-            family[0].real,
-            family[0].imag,
-            marker="o",
-            markevery=[0],
-            lw=1.2,
-            label=f"{title}, from {engineering(sampler.f[0], 'Hz')}",
-        )
-        ax.plot(family[1:].real.T, family[1:].imag.T, color=line.get_color(), lw=1, alpha=0.6)
+    curves = curves_of(subject, f, parameters, "reflections", reference, label)
+    families, ax = [curve.trace.family for curve in curves], _chart(ax)
+    for curve, family in zip(curves, families, strict=True):
+        start = f"from {engineering(curve.trace.sampler.f[0], 'Hz')}"
+        draw_family(ax, curve, family.real, family.imag, start, marker="o", markevery=[0], lw=1.2)
     return _with_legend(ax)
 
 

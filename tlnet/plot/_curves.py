@@ -1,0 +1,92 @@
+"""Several subjects and families in one picture, each with a colour and a name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._contract import varying_of
+from .._ports.data import Measured
+from .._ports.part import Part, Reference
+from .._support.arrays import Array
+from .._support.checks import Frequencies
+from .._support.errors import TlnetValueError
+from .._support.text import engineering, numbered
+from ._axes import literal
+from ._traces import Names, Sampler, Subject, Trace, traces_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
+Subjects: TypeAlias = Subject | Sequence[Subject] | Mapping[Any, Subject]
+
+# A larger family gets a scale of colours, with its ends named.
+_MOST_NAMED = 8
+
+
+class Curve(NamedTuple):
+    title: str
+    trace: Trace
+
+
+def curves_of(
+    subjects: Subjects,
+    f: Frequencies | None,
+    names: Names,
+    default: str,
+    reference: Reference | None,
+    label: str | None,
+    needs_phase: bool = True,
+) -> list[Curve]:
+    given: list[Any] = [subjects]
+    if isinstance(subjects, Mapping | list | tuple):
+        given = list(subjects.values() if isinstance(subjects, Mapping) else subjects)
+    if not given:
+        raise TlnetValueError("there is nothing to draw. Give one or more models or measurements")
+    samplers = _samplers(given, f, reference, needs_phase)
+    titles = [""]
+    if isinstance(subjects, Mapping):
+        titles = list(map(str, subjects))
+    elif len(given) > 1:
+        titles = numbered(
+            [x.subject.name or ("model" if isinstance(x.subject, Part) else "network") for x in samplers]
+        )
+    return [
+        Curve(" ".join(filter(None, [trace.label, label, title])), trace)
+        for title, sampler in zip(titles, samplers, strict=True)
+        for trace in traces_of(sampler, names, default)
+    ]
+
+
+def _samplers(
+    given: list[Any], f: Frequencies | None, reference: Reference | None, needs_phase: bool
+) -> list[Sampler]:
+    """Without `f`, models take the frequencies of the first measurement beside them."""
+    is_model = [isinstance(x, Part) and not isinstance(x, Measured) for x in given]
+    data = {k: Sampler(x, f, reference, needs_phase) for k, x in enumerate(given) if not is_model[k]}
+    shared = next(iter(data.values())).f if f is None and data else f
+    return [data.get(k) or Sampler(x, shared, reference) for k, x in enumerate(given)]
+
+
+def _member_names(subject: object, count: int) -> list[str]:
+    varying = varying_of(subject)[:2] if isinstance(subject, Part) and count > 1 else []
+    if not varying:
+        return [f"no. {k + 1}" * (count > 1) for k in range(count)]
+    return [", ".join(f"{name} {engineering(x[k], unit)}" for name, unit, x in varying) for k in range(count)]
+
+
+def draw_family(ax: Axes, curve: Curve, x: Array, y: Array, suffix: str = "", **style: Any) -> list[Line2D]:
+    """`y` has a row for each member, and so may `x`."""
+    from matplotlib import colormaps
+
+    lines, names = list["Line2D"](), _member_names(curve.trace.sampler.subject, len(y))
+    for index, (across, up) in enumerate(zip(np.broadcast_to(x, y.shape), y, strict=True)):
+        own: dict[str, Any] = {"label": literal(", ".join(filter(None, [curve.title, names[index], suffix])))}
+        if len(y) > _MOST_NAMED:
+            own = own if index in (0, len(y) - 1) else {}
+            style |= {"color": colormaps["viridis"](0.9 * index / (len(y) - 1)), "lw": 0.8}
+        lines += ax.plot(across, up, **own | style)
+    return lines
