@@ -63,7 +63,9 @@ def _complain(kind: str, message: object) -> None:
 def _protect_inputs(options: argparse.Namespace) -> None:
     """Only `convert` may write over what it reads, as it keeps the data."""
     given = vars(options)
-    inputs = [given.get(name) for name in ("file", "model", "measurement")] + given.get("parts", [])
+    inputs = [
+        given.get(name) for name in ("file", "model", "measurement", "left", "right", "thru")
+    ] + given.get("parts", [])
     inputs = [piece for name in (*inputs, *given.get("files", [])) if name for piece in files_in(name)]
     read = {os.path.realpath(re.sub(r"(\.py):\w+$", r"\1", name)) for name in inputs if name}
     for output in (given.get("output"), given.get("report")):

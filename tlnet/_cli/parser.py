@@ -1,21 +1,30 @@
 """The command line's grammar."""
 
 import argparse
+import re
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .._support.errors import TlnetValueError
-from . import commands
+from . import cleaning, commands
 from .eye import eye
+from .fit import fit
 from .line import line
+from .match import KINDS, match
 from .outcome import Outcome
-from .values import Default, Gathered, PortPairs, layer, quantity, selection, thickness
+from .stock import STOCK
+from .values import Default, Gathered, PortPairs, bound, layer, quantity, selection, thickness
 
 _HERTZ, _OHMS = quantity("Hz", "2.4GHz"), quantity("Ω", "75")
 _SECONDS, _METRES = quantity("s", "100ps"), quantity("m", "10mm")
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # So that -1ns is a value, and no option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         raise TlnetValueError(f"{message}. See {self.prog} --help")
 
@@ -72,9 +81,37 @@ def _add_line(parser: argparse.ArgumentParser) -> None:
     trace.add_argument("-o", "--output", metavar="FILE", help="draw the cross-section and its field")
 
 
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=f"model.py:build, or one of {', '.join(STOCK)}")
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument(
+        "--bounds",
+        nargs="+",
+        action="extend",
+        type=bound,
+        metavar="NAME=LOW:HIGH",
+        help="or NAME=VALUE to fix it",
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--tolerance", type=float, metavar="X", help="fail if the rms error is larger")
+    parser.add_argument("--report", metavar="FILE", help="write an HTML report")
+    parser.add_argument("-o", "--output", metavar="FILE", help="also draw the model over the data")
+    _add_band(parser)
+    _add_pairs(parser)
+    stock = parser.add_argument_group("for the built-in models")
+    stock.add_argument("--length", nargs="+", type=_METRES, help="of the line in each file")
+    stock.add_argument("--velocity-factor", type=float, metavar="VF", help="of a cable, to find its length")
+    stock.add_argument("--end", choices=["open", "short", "load"], help="of a line in a one-port file")
+    for size in ("--width", "--height", "--gap"):
+        stock.add_argument(size, type=_METRES)
+    stock.add_argument("--thickness", type=thickness, default=35e-6, help="of the copper (default 35um)")
+    stock.add_argument("--ungrounded", action="store_true", help="a coplanar board with no plane below")
+    stock.add_argument("--mounting", choices=["series", "shunt"], help="of a part in a two-port file")
+
+
 def build_parser(version: str) -> argparse.ArgumentParser:
     description = (
-        "Inspect, convert and compare Touchstone files, and work out lines. "
+        "Inspect, convert, clean, compare and fit measurements, and work out lines and matches. "
         "Exit status: 0 done, 1 out of tolerance, 2 bad input."
     )
     parser = _Parser(prog="tlnet", description=description, allow_abbrev=False)
@@ -168,6 +205,35 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     sub.add_argument("--report", metavar="FILE", help="write an HTML report")
     _add_band(sub)
     _add_pairs(sub)
+
+    _add_fit(add(fit, "fit a built-in model, or one of your own, to measurements"))
+
+    sub = add(cleaning.deembed, "take fixtures out of a measurement")
+    sub.add_argument("file")
+    sub.add_argument("-o", "--output", required=True, metavar="FILE")
+    sub.add_argument("--left", metavar="PART", help="a file, or model.py:name")
+    sub.add_argument("--right", metavar="PART", help="with its input toward the device")
+    sub.add_argument("--mirror", action="store_true", help="the right fixture is the left one, turned")
+    sub.add_argument("--delay", nargs="+", type=_SECONDS, metavar="TIME", help="a port extension, one way")
+    sub.add_argument("--thru", metavar="FILE", help="both fixtures back to back, as a 2x-thru")
+    _add_writing(sub)
+
+    sub = add(cleaning.gate, "keep, or remove, what arrives between two times")
+    sub.add_argument("file")
+    sub.add_argument("-o", "--output", required=True, metavar="FILE")
+    for end in ("--start", "--stop"):
+        sub.add_argument(end, type=_SECONDS, required=True, metavar="TIME", help="a round trip, such as 2ns")
+    sub.add_argument("--remove", action="store_true", help="keep all the rest")
+    _add_writing(sub)
+
+    sub = add(match, "list the networks that match an antenna or another load")
+    sub.add_argument("file", help="a file, or model.py:name")
+    sub.add_argument("--at", type=_HERTZ, required=True, metavar="F", help="such as 14.2MHz")
+    sub.add_argument("--z0", type=_OHMS, default=50.0, help="of the source (default 50)")
+    sub.add_argument("--kind", choices=list(KINDS), default="l")
+    sub.add_argument("--cable", help="to cut a stub from, such as RG-213")
+    sub.add_argument("--port", type=int, default=1)
+    sub.add_argument("-o", "--output", metavar="FILE", help="also draw the VSWR of each")
 
     sub = add(commands.spice, "write a file or a model as a SPICE subcircuit that runs in transients")
     sub.add_argument("file", help="a file, or model.py:name")

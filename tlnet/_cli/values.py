@@ -1,6 +1,7 @@
 """Values as they are typed at the bench: 2.4GHz, 10mm, model.py:name."""
 
 import argparse
+import inspect
 import os
 import re
 import runpy
@@ -128,24 +129,59 @@ def reader(options: argparse.Namespace) -> Callable[[str], Network]:
     return lambda path: read(files_in(path), select=options.input_select, **stated)
 
 
-def model_or_file(text: str, load: Callable[[str], Network]) -> Part | Network:
-    """``model.py:name`` runs that file and takes the model from it; anything else is a file."""
-    path, colon, name = text.rpartition(":")
-    if text.endswith(".py"):
-        raise TlnetValueError(f"say which model to take from {text}, as in {text}:name")
-    if not (colon and path.endswith(".py")):
-        return load(text)
+def bound(text: str) -> tuple[str, tuple[float, ...]]:
+    """NAME=LOW:HIGH, or NAME=VALUE for one that is fixed. A bare m is a metre."""
+    name, _, given = text.partition("=")
+    values: list[float] = []
+    for word in re.split(r"[:,]|\.\.(?!\.)", given.strip("()[]")):
+        found = _QUANTITY.fullmatch(word)
+        scales = [
+            x
+            for unit in ("m", "Ω", "Hz", "F", "H", "s")
+            if found and (x := _scale(found[2], unit)) is not None
+        ]
+        if not (found and scales and name.isidentifier()) or len(values) == 2:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is no bound. Write it like length=1:50, c=1pF:5pF or z0=50"
+            )
+        values.append(float(Decimal(found[1]) * scales[0]))
+    return name, tuple(values)
+
+
+def _from_file(text: str, take: Callable[[Any], Any]) -> Any:
+    """Run the file of ``model.py:name``, and take what it calls so."""
+    path, _, name = text.rpartition(":")
+    if not path.endswith(".py"):
+        raise TlnetValueError(f"say what to take from {text}, as in {text}:name")
     sys.path.insert(0, str(Path(path).resolve().parent))
     try:
         namespace = runpy.run_path(path)
         if name not in namespace:
-            known = [key for key, value in namespace.items() if isinstance(value, Part | Network)]
+            known = [
+                key for key, x in namespace.items() if isinstance(x, Part | Network) or inspect.isfunction(x)
+            ]
             raise LookupError(f"it defines no {name!r}; its models are: {', '.join(known) or 'none'}")
-        model = namespace[name]() if callable(namespace[name]) else namespace[name]
+        return take(namespace[name])
     except (Exception, SystemExit) as cause:  # The user's own file may raise anything.
         raise TlnetValueError(f"{path}: {type(cause).__name__}: {cause}") from cause
     finally:
         sys.path.pop(0)
+
+
+def function_in(text: str) -> Callable[..., Any]:
+    function: Callable[..., Any] = _from_file(text, lambda found: found)
+    if not callable(function):
+        raise TlnetTypeError(f"{text} is {brief(function)}. Name a function of the parameters")
+    return function
+
+
+def model_or_file(text: str, load: Callable[[str], Network]) -> Part | Network:
+    """``model.py:name`` runs that file and takes the model from it; anything else is a file."""
+    if text.endswith(".py"):
+        raise TlnetValueError(f"say which model to take from {text}, as in {text}:name")
+    if not text.rpartition(":")[0].endswith(".py"):
+        return load(text)
+    model = _from_file(text, lambda found: found() if callable(found) else found)
     if not isinstance(model, Part | Network):
         raise TlnetTypeError(f"{text} is {brief(model)}. Name a part, or a function that returns one")
     return model

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._analysis.design.monte_carlo import MonteCarlo
 from .._analysis.measurement.compare import Comparison, both_sides
+from .._analysis.measurement.fit import Fit
 from .._ports.delay import phase_slope_delay
 from .._ports.part import Reference
 from .._support.arrays import Array, decibels, standing_wave_ratio
 from .._support.checks import Frequencies
-from ._axes import finish, ink, new_axes, require
+from ._axes import finish, ink, literal, new_axes, require
 from ._curves import Curve, Subjects, curves_of, draw_family
 from ._traces import Names, Trace, entries, listed
 
@@ -121,16 +122,18 @@ def _compared(result: Comparison, parameters: Names) -> Iterable[tuple[str, Arra
     return [both_sides(result.measured, result.predicted, name)[::2] for name in names]
 
 
-def comparison(result: Comparison, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
-    """The model's |S| in dB over the measurement's."""
+def comparison(result: Comparison | Fit[Any], parameters: Names = None, *, ax: Axes | None = None) -> Axes:
+    """The model's |S| in dB over the measurement's, or over each one of a fit."""
     from matplotlib.colors import to_rgb
 
-    traces, ax = _compared(result, parameters), new_axes(ax)
+    results = result.comparisons if isinstance(result, Fit) else [result]
+    traces, ax = [(one, *trace) for one in results for trace in _compared(one, parameters)], new_axes(ax)
     lowest = 0.0
-    for name, (measured, predicted) in traces:
-        (line,) = ax.plot(result.measured.f, _db(measured), lw=2.5, alpha=0.4, label=f"{name} measured")
+    for one, name, (measured, predicted) in traces:
+        source = literal(one.measured.name) if len(results) > 1 and one.measured.name else "measured"
+        (line,) = ax.plot(one.measured.f, _db(measured), lw=2.5, alpha=0.4, label=f"{name} {source}")
         ax.plot(
-            result.measured.f,
+            one.measured.f,
             _db(predicted),
             lw=1,
             ls="--",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, cast
 
 import numpy as np
 
@@ -26,6 +26,9 @@ from .fit_problem import FitProblem
 from .launches import launch_notes
 from .reading import Reading
 from .uncertainty import covariance
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _INSEPARABLE = 0.9995
 
@@ -56,6 +59,10 @@ class Fit(Printable, Generic[Built]):
         """The rms vector error over all measurements."""
         weights = [x.measured.f.size * len(x.parameters) for x in self.comparisons]
         return float(np.sqrt(np.average([x.rms**2 for x in self.comparisons], weights=weights)))
+
+    def plot(self, ax: Axes | None = None, *, parameters: str | Sequence[str] | None = None) -> Axes:
+        """The fitted model over each measurement, in dB."""
+        return cast("Axes", present("plot:comparison", self, parameters, ax=ax))
 
     def report(self, path: PathLike) -> None:
         """Write one self-contained HTML page."""

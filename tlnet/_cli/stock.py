@@ -1,0 +1,217 @@
+"""The models that `tlnet fit` knows without any Python."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from skrf.network import Network
+
+from .._analysis.measurement.component import MOUNTINGS, component, misfit_of
+from .._analysis.measurement.reading import Reading
+from .._engine.resampling.delays import estimate_delay
+from .._media.coplanar import Coplanar
+from .._media.materials import Dielectric
+from .._media.medium import LIGHT_SPEED
+from .._media.microstrip import Microstrip
+from .._media.plain_cable import PlainCable
+from .._parts.launch import Launch
+from .._parts.lumped import Capacitor, Inductor, Open, Resistor, Short
+from .._parts.two_ports import Series, Shunt
+from .._ports.data import as_one_port
+from .._ports.one_port import OnePort
+from .._ports.part import Part
+from .._support.errors import TlnetValueError, quiet
+from .._support.text import engineering
+
+UNITS = {
+    **dict.fromkeys(("z0", "esr", "resistance", "parallel_resistance", "launch_z0", "load"), "Ω"),
+    **dict.fromkeys(("capacitance", "launch_capacitance", "coax_capacitance", "parallel_capacitance"), "F"),
+    **dict.fromkeys(("inductance", "esl", "launch_inductance"), "H"),
+    **dict.fromkeys(("frequency", "self_resonance"), "Hz"),
+    **{"delay": "s", "launch_delay": "s", "skin_loss": "dB", "loss_db": "dB", "length": "m", "width": "m"},
+}
+
+
+class Candidate(NamedTuple):
+    """One form of a model. `build` takes the `fixed` values too, and `derived` gives further figures."""
+
+    title: str
+    build: Callable[..., Any]
+    bounds: dict[str, tuple[float, float]]
+    fixed: dict[str, float]
+    start: dict[str, float]
+    derived: Callable[[dict[str, float]], dict[str, float]] = lambda values: {}
+
+
+def _lengths(options: Namespace, readings: Sequence[Reading], is_needed: bool) -> list[float]:
+    if not options.length and not is_needed:
+        return [1.0]
+    if len(options.length or ()) != len(readings) or min(options.length) < 0 or not max(options.length):
+        raise TlnetValueError(
+            f"give --length for each of the {len(readings)} file(s), such as --length 100mm"
+        )
+    return list(options.length)
+
+
+def _cable(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidate]:
+    lengths = _lengths(options, readings, len(readings) > 1)
+    longest = readings[int(np.argmax(lengths))]
+    f, passes = longest.f, 3 - min(longest.ports, 2)
+    seen = estimate_delay(f, longest.s[:, 2 - passes, 0]) / passes
+    reach = 1 / (passes * np.diff(f).max()) if f.size > 1 else 1 / f[0]
+    delays = (
+        (seen / 2, 2 * seen) if seen * np.ptp(f) > 2 else (1e-3 / f[-1], 3 / np.ptp(f) if seen else reach)
+    )
+    bounds = {"z0": (10.0, 800.0), "delay": delays, "skin_loss": (0.0, 60.0), "loss_tangent": (0.0, 0.03)}
+
+    def derived(values: dict[str, float]) -> dict[str, float]:
+        whole = PlainCable(values["z0"], values["delay"], values["skin_loss"], values["loss_tangent"], f[-1])
+        figures = {"loss_db": float(whole.attenuation_db(f[-1]))}
+        if options.length:
+            figures["velocity_factor"] = max(lengths) / (values["delay"] * LIGHT_SPEED)
+        elif options.velocity_factor:
+            figures["length"] = values["delay"] * LIGHT_SPEED * options.velocity_factor
+        return figures
+
+    ends: dict[str, OnePort] = {"open": Open(), "short": Short()}
+    has_end = any(reading.ports == 1 for reading in readings)
+    for end in [options.end] if options.end or not has_end else ends:
+
+        def build(
+            z0: Any, delay: Any, skin_loss: Any, loss_tangent: Any, load: Any = 0, end: str = end
+        ) -> list[Part]:
+            medium = PlainCable(z0, delay, skin_loss, loss_tangent, f[-1])
+            lines = (medium.line(length / max(lengths)) for length in lengths)
+            return [
+                x if y.ports > 1 else x ** ends.get(end, Resistor(load))
+                for x, y in zip(lines, readings, strict=True)
+            ]
+
+        title = f"A cable{f', far end {end}' * has_end}; losses at {engineering(f[-1], 'Hz')}"
+        yield Candidate(
+            title, build, bounds | ({"load": (1, 5000)} if end == "load" else {}), {}, {}, derived
+        )
+
+
+def _board(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidate]:
+    is_coplanar, lengths = options.model == "coplanar", _lengths(options, readings, True)
+    if missing := [x for x in ("width", "height", "gap")[: 2 + is_coplanar] if getattr(options, x) is None]:
+        raise TlnetValueError(f"a {options.model} board needs --{' and --'.join(missing)}")
+
+    def build(permittivity: Any, loss_tangent: Any, width: Any, **connector: Any) -> list[Part]:
+        sizes, dielectric = (options.height, options.thickness), Dielectric(permittivity, loss_tangent)
+        medium = (
+            Coplanar(width, options.gap, *sizes, not options.ungrounded, dielectric)
+            if is_coplanar
+            else Microstrip(width, *sizes, dielectric)
+        )
+        launch = Launch(**{name.removeprefix("launch_"): value for name, value in connector.items()})
+        lines = [launch ** medium.line(length) for length in lengths]
+        end = Short() if options.end == "short" else Open()
+        return [x ** (launch.flipped() if y.ports > 1 else end) for x, y in zip(lines, readings, strict=True)]
+
+    bounds = {"permittivity": (1.5, 13.0), "loss_tangent": (0.0, 0.08), "launch_delay": (0.0, 150e-12)}
+    bounds |= {"launch_inductance": (0.0, 2e-9), "launch_capacitance": (0.0, 0.8e-12)}
+    fixed = {"width": options.width, "launch_z0": 50.0, "coax_capacitance": 0.0}
+    title = f"A {options.model} board with launches; permittivity and loss tangent at 1 GHz"
+    yield Candidate(title, build, bounds, fixed, {})
+    if max(reading.f[-1] for reading in readings) > 5.5e9:
+        yield Candidate(
+            title, build, bounds | {"launch_z0": (35, 70), "coax_capacitance": (0, 0.8e-12)}, fixed, {}
+        )
+
+
+def _mounting(options: Namespace, reading: Reading) -> str:
+    if reading.ports == 1 or options.mounting:
+        return str(options.mounting) if reading.ports > 1 else ""
+    if reading.phaseless.any() or reading.entries.sum() < 2:
+        raise TlnetValueError(
+            "this file cannot show how the part is mounted. Give --mounting series or shunt"
+        )
+    return min(MOUNTINGS, key=lambda mounting: misfit_of(reading, mounting).mean())
+
+
+def _sizes(reading: Reading, mounting: str) -> Any:
+    """|Z| roughly, to start from. Without a phase it is as if the part were resistive."""
+    network: Network = reading.network(reading.s.real if reading.phaseless.any() else reading.s)
+    network.comments = reading.source.comments
+    with quiet():
+        part = component(network, mounting) if mounting else as_one_port(network, "fit")
+        return abs(part.impedance(reading.f)).clip(1e-9, 1e12)
+
+
+def _capacitor(capacitance: Any, esr: Any, esl: Any) -> OnePort:
+    return Capacitor(capacitance, esr, esl)
+
+
+def _inductor(inductance: Any, esr: Any, parallel_capacitance: Any, parallel_resistance: Any) -> OnePort:
+    return Inductor(inductance, esr=esr) | Capacitor(parallel_capacitance) | Resistor(parallel_resistance)
+
+
+def _series(frequency: Any, q: Any, resistance: Any, parallel_capacitance: Any) -> OnePort:
+    omega, reactance = 2 * np.pi * frequency, q * resistance
+    arm = Resistor(resistance) + Inductor(reactance / omega) + Capacitor(1 / (reactance * omega))
+    return arm | Capacitor(parallel_capacitance)
+
+
+def _parallel(frequency: Any, q: Any, resistance: Any) -> OnePort:
+    omega, reactance = 2 * np.pi * frequency, resistance / q
+    return Resistor(resistance) | Inductor(reactance / omega) | Capacitor(1 / (reactance * omega))
+
+
+def _resonance(values: dict[str, float]) -> dict[str, float]:
+    inductance = values.get("inductance") or values.get("esl")
+    capacitance = values.get("capacitance") or values.get("parallel_capacitance")
+    return (
+        {"self_resonance": 1 / (2 * np.pi * np.sqrt(inductance * capacitance))}
+        if inductance and capacitance
+        else {}
+    )
+
+
+def _forms(kind: str, f: Any, sizes: Any) -> Iterator[Candidate]:
+    """The plainest first."""
+    bounds, ohms, farads = dict[str, tuple[float, float]](), (1e-5, 1e4), (1e-15, 1e-8)
+    if kind == "capacitor":
+        for name, limits in (("capacitance", (1e-14, 1.0)), ("esr", ohms), ("esl", (1e-12, 1e-5))):
+            bounds = bounds | {name: limits}
+            yield Candidate("A capacitor", _capacitor, bounds, {"esr": 0, "esl": 0}, {}, _resonance)
+    elif kind == "inductor":
+        fixed = {"esr": 0, "parallel_capacitance": 0, "parallel_resistance": 1e15}
+        for name, limits in zip(
+            ("inductance", *fixed), ((1e-11, 10.0), ohms, farads, (1.0, 1e8)), strict=True
+        ):
+            bounds = bounds | {name: limits}
+            yield Candidate("An inductor", _inductor, bounds, fixed, {}, _resonance)
+    else:
+        bounds = {"frequency": (max(f[0], 1e-3 * f[-1]), f[-1]), "q": (0.2, 1e7), "resistance": (1e-4, 1e8)}
+        for build, name, at in ((_series, "series", sizes.argmin()), (_parallel, "parallel", sizes.argmax())):
+            width = max(np.ptp(f[abs(np.log(sizes / sizes[at])) < 0.35]), np.gradient(f)[at] / 2)
+            start = {"frequency": f[at], "q": f[at] / width, "resistance": sizes[at]}
+            fixed = {"parallel_capacitance": 0} if build is _series else {}
+            yield Candidate(f"A {name} resonator", build, bounds, fixed, start)
+            if fixed:
+                yield Candidate("A crystal", build, bounds | dict.fromkeys(fixed, farads), fixed, start)
+
+
+def _part(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidate]:
+    if len(readings) > 1 or readings[0].ports > 2 or readings[0].f.size < 3:
+        raise TlnetValueError(
+            f"a {options.model} is fitted to one file of one or two ports, and three points or more"
+        )
+    mounting = _mounting(options, readings[0])
+    mounted: Any = {"series": Series, "shunt": Shunt}.get(mounting, lambda part: part)
+    for form in _forms(options.model, readings[0].f, _sizes(readings[0], mounting)):
+        yield form._replace(
+            title=form.title + f" in {mounting}" * bool(mounting),
+            build=lambda build=form.build, **values: mounted(build(**values)),
+        )
+
+
+STOCK = {
+    "cable": _cable,
+    "microstrip": _board,
+    "coplanar": _board,
+    **dict.fromkeys(("capacitor", "inductor", "resonator"), _part),
+}
