@@ -125,6 +125,7 @@ def test_references_and_numbers_of_ports():
         ("MHz,SWR\n1,0.3", {}, "VSWR of 0.3"),
         ("MHz,SWR\n1,2", {"parameter": "S21"}, "holds S11, and no S21"),
         ("MHz,R,X\n1,2,3\n2,oops,3", {}, "line 3: 'oops'"),
+        ("MHz,R,X\n1,#DIV/0!,3\n2,2,3", {}, "line 2: this row lacks"),
         ("MHz,R,X\n1,2,3\n2,,3", {}, "line 3: a number is missing"),
         ("MHz,R,X\n1,2,3\n2,3", {}, "line 3: a number is missing"),
         ("MHz,R,X\n1,2,3\n1,000,2,3", {}, "line 3: the row has 4"),

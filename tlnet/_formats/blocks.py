@@ -155,6 +155,9 @@ class _Finder:
                 for k in range(max(done, start - _ABOVE), start)
                 if k != heading and (x := self._lines[k]).strip(PADDING)
             ]
+            for index in range(heading + 1, start):
+                if not _NO_NUMBER_FIRST.match("\n" + self._lines[index]):
+                    raise self._document.error(index, "this row lacks numbers. Correct or remove it")
             headings = adapted(above, cells) if cells else []
             width = math.inf if ANY_MORE in headings else max(len(headings), len(row.cells))
             place = next((k for k, x in enumerate(headings) if meaning_of(x, []).kind == FREQUENCY), 0)

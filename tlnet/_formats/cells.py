@@ -20,6 +20,7 @@ _PAIR = re.compile(
     rf"\(?(?=[^,]*[.eE])({NUMBER}),({NUMBER})\)?|\(({NUMBER})dB,({NUMBER})\W?\)|"
     rf"\(?({NUMBER}) ?(?=[+-])([+-] ?[\d.]+(?:[eE][+-]?\d+)?)[ij]\)?"
 )
+_ENCLOSED = re.compile(r'"[^"]*"|\([^()\t;]{0,80}\)|\[[^][\t;]{0,80}\]')
 _RESPELLED = str.maketrans({"−": "-", "d": "e", "D": "e", ",": ".", "∞": "inf"})
 _LONGEST_CELL = 80
 
@@ -76,15 +77,15 @@ def heading_splits(line: str) -> Iterator[list[str]]:
     line = re.sub(r'^([\t;,]*")[!#%]+ *(?:DATA +)?', r"\1", line.rstrip(" \t,;/"))
     if re.fullmatch(r'"[^"]*"', line):
         line = line[1:-1]
+    # Nothing is split inside quotes or brackets.
+    masked = _ENCLOSED.sub(lambda match: match[0][0] + "_" * (len(match[0]) - 1), line)
     for pattern in (
         r"\t",
         ";",
-        r"(?<![sS]\d),(?![^()\[\]]*[)\]])|,(?!\d)(?![^()\[\]]*[)\]])",
+        r"(?<![sS]\d),|,(?!\d)",
         r"\s{2,}",
         r"(?<![/\s])\s+(?![\s(\[/])",
     ):
-        # Nothing is split inside quotes.
-        masked = re.sub(r'"[^"]*"', lambda match: "_" * len(match[0]), line)
         edges = [0, *(x for match in re.finditer(pattern, masked) for x in match.span()), len(line)]
         cells = [line[start:stop].strip() for start, stop in zip(edges[::2], edges[1::2], strict=True)]
         if len(cells) > 1:
