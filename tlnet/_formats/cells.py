@@ -127,7 +127,7 @@ class Rows:
                     return None
                 starts = np.cumsum([0, *(1 + bool(pair_in(cell)) for cell in cells)]).tolist()
                 places, text = (
-                    [starts[cell] + (half or 0) for cell, half in columns],
+                    [starts[min(cell, len(cells))] + (half or 0) for cell, half in columns],
                     text.replace(",", separator),
                 )
             elif "." in text:
