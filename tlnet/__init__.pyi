@@ -1,5 +1,6 @@
 # The one list of public names. Type checkers read it, and so does `__init__.py`.
 from . import match as match, plot as plot
+from ._analysis.design.budget import Budget as Budget, budget as budget
 from ._analysis.design.monte_carlo import MonteCarlo as MonteCarlo, Yield as Yield, monte_carlo as monte_carlo
 from ._analysis.design.spec import Spec as Spec
 from ._analysis.design.tune import Tuning as Tuning, tune as tune
@@ -67,6 +68,7 @@ from ._parts.patterns import prbs as prbs
 from ._parts.sources import CurrentSource as CurrentSource, Source as Source
 from ._parts.taper import Taper as Taper
 from ._parts.two_ports import (
+    Amplifier as Amplifier,
     Attenuator as Attenuator,
     Series as Series,
     Shunt as Shunt,
@@ -85,6 +87,7 @@ from ._ports.cascade import cascade as cascade
 from ._ports.connect import connect as connect
 from ._ports.multi_port import MultiPort as MultiPort
 from ._ports.one_port import OnePort as OnePort
+from ._ports.stability import Stability as Stability
 from ._ports.two_port import TwoPort as TwoPort
 from ._support.errors import (
     TlnetError as TlnetError,

@@ -37,6 +37,7 @@ def every_kind():
         tl.Stackup([(1e-4, tl.FR4)], 1e-5).pair(1e-4, 2e-4).odd,
         tl.Launch(3e-11, 5e-10, 1e-13, name="SMA").flipped() ** tl.Via(5e-4, 1e-3),
         tl.WidthStep(*strips) ** tl.Gap(strips[0], 5e-4) ** tl.OpenEnd(strips[1]),
+        tl.Amplifier(12, 3, 75).flipped(),
         tl.Bits(1, 1e-10, "0110", 1e-9),
     ]
 

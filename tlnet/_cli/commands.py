@@ -16,11 +16,13 @@ from .._analysis.measurement.health import check
 from .._analysis.spice.writer import subcircuit_name, write_spice
 from .._analysis.time.tdr import tdr as reflectometry
 from .._engine.waves import renormalize
-from .._parts.measured import as_network
+from .._parts.measured import as_network, measured
 from .._parts.mixed_mode import locate
 from .._parts.pairing import port_count
+from .._ports.data import Data
+from .._ports.stability import stability_of
 from .._support.checks import POSITIVE, in_band, references, scalar
-from .._support.errors import TlnetValueError, warn
+from .._support.errors import TlnetValueError, quiet, warn
 from .._support.files import as_path
 from .._support.text import engineering, span, table
 from .outcome import Outcome, public, save_picture, written
@@ -34,6 +36,20 @@ PLOTS: dict[str, Callable[..., Any]] = {
     "delay": pictures.group_delay,
     "smith": pictures.smith,
 }
+
+
+def _amplifier(network: Network, has_both_paths: bool) -> Outcome:
+    lines, data, own = [], dict[str, Any](), Data.of(network)
+    if has_both_paths:
+        stability = stability_of(own.s)
+        lines.append(str(stability))
+        data |= {"f": own.f, **stability._asdict()}
+    if own.noise and (f := own.noise[0][in_band(own.noise[0], (own.f[0], own.f[-1]))]).size:
+        with quiet():
+            figures = measured(network).noise_figure(f, own.reference[0])
+        lines.append(f"Noise figure from {engineering(own.reference[0], 'Ω')}: {span(figures, 'dB', 3)}")
+        data |= {"noise_f": f, "noise_figure_db": figures}
+    return Outcome("\n".join(lines), data)
 
 
 def info(options: Namespace) -> Outcome:
@@ -58,6 +74,9 @@ def info(options: Namespace) -> Outcome:
         "noise_points": network.noise_freq.f.size if network.noisy else 0,
         "comments": network.comments,
     }
+    if network.nports == 2 and not health.magnitude_only and (network.noisy or health.gain > 1.1):
+        amplifier = _amplifier(network, has_both_paths=not health.unmeasured)
+        lines, data = lines + amplifier.text.splitlines(), data | amplifier.data
     if balance := balance_of(network, options.pairs):
         lines += str(balance).splitlines()
         if balance.skew is None:
@@ -88,8 +107,6 @@ def cascade(options: Namespace) -> Outcome:
         raise TlnetValueError(f"the files share no frequencies: {'; '.join(span(x.f) for x in networks)}")
     if f.size < networks[0].f.size:
         warn(f"the result covers only {span(f)}, which all the files share")
-    if any(network.noisy for network in networks):
-        warn("noise data is not carried through a cascade")
     pairing = Pairing(options)
     reference = (
         None if isinstance(options.reference, Default) else scalar(options.reference, "reference", POSITIVE)

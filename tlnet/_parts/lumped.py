@@ -15,7 +15,7 @@ from .._ports.parameters import (
     number,
 )
 from .._ports.sweep import Sweep
-from .._support.arrays import column, quotient
+from .._support.arrays import Array, column, quotient
 from .._support.checks import COMPLEX, NON_NEGATIVE, POSITIVE, numbers
 from .._support.errors import TlnetValueError
 from .._support.slips import design_frequency
@@ -110,6 +110,13 @@ class Impedance(OnePort):
     """Any impedance in ohms: a real or complex number, or a callable of f."""
 
     value: ComplexOrFunction = number(COMPLEX, "Ω", varying=True)
+    _may_amplify = True
+
+    def _gains(self, sweep: Sweep) -> Array | None:
+        # Beside the reference a small negative resistance would not show.
+        voltage, current = self._state(sweep)
+        power = voltage * np.conj(current)
+        return np.where(power.real < -1e-9 * abs(power), np.inf, 1)
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         if callable(self.value):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import field
 from typing import Any, ClassVar, TypeAlias
 
@@ -65,6 +66,10 @@ class Generator(TwoPort):
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self._internal._element(self._kind, sweep)]
+
+    @property
+    def _members(self) -> Sequence[Part]:
+        return [self._internal]
 
     def _wiring(self) -> Wiring | None:
         """Apart from its impedance, if that holds a name to probe or another source."""

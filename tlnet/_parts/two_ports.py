@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from typing import ClassVar, TypeAlias
 
 import numpy as np
 
+from .._engine.correlation import Correlation
 from .._engine.stages import SERIES, SHUNT, Chain, Stage
 from .._ports.data import as_one_port
 from .._ports.joints import TAP, WIRE
 from .._ports.model import model
 from .._ports.one_port import OnePort
-from .._ports.parameters import Accepts, Number, NumberOrFunction, nested, number
-from .._ports.part import Wiring
+from .._ports.parameters import Accepts, Number, NumberOrFunction, flag, nested, number
+from .._ports.part import Part, Wiring
 from .._ports.sweep import Sweep
 from .._ports.two_port import TwoPort
 from .._support.arrays import column
-from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, NetworkLike
+from .._support.checks import NON_NEGATIVE, POSITIVE, REAL, Band, NetworkLike
 from .._support.errors import TlnetValueError
 
 OnePortOrNetwork: TypeAlias = Accepts[OnePort | NetworkLike, OnePort]
@@ -38,6 +40,10 @@ class Branch(TwoPort):
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self.one_port._element(self._kind, sweep)]
+
+    @property
+    def _members(self) -> Sequence[Part]:
+        return [self.one_port]
 
     def _wiring(self) -> Wiring:
         if self._kind == SERIES:
@@ -103,3 +109,43 @@ class Attenuator(TwoPort):
 
     def flipped(self) -> TwoPort:
         return self
+
+
+@model
+class Amplifier(TwoPort):
+    """An ideal amplifier: matched to `z0`, one-way, and with the same gain at all frequencies.
+
+    `noise_figure_db` is that from a source of `z0`, and all its noise leaves by the output.
+
+    Examples
+    --------
+    >>> import tlnet as tl
+    >>> print(f"{(tl.Attenuator(2) ** tl.Amplifier(20, 1.5)).noise_figure(1e9):.2f}")
+    3.50
+    """
+
+    gain_db: NumberOrFunction = number(
+        REAL._replace(highest=300.0, too_high="which is no gain in dB"), "dB", varying=True
+    )
+    noise_figure_db: NumberOrFunction = number(
+        NON_NEGATIVE._replace(highest=300.0, too_high="which is not in dB"), "dB", default=0.0, varying=True
+    )
+    z0: Number = number(POSITIVE, "Ω", default=50.0)
+    reverse: bool = flag(default=False, kw_only=True)
+    _may_amplify = True
+
+    def _stages(self, sweep: Sweep) -> list[Stage]:
+        z0, gain = column(self.z0), 10 ** (self._value("gain_db", sweep) / 20)
+        chain = Chain(1.0, z0, 1 / z0, 1.0, 2 * gain, 0.0)
+        return [chain.flipped() if self.reverse else chain]
+
+    @property
+    def _noise_band(self) -> Band | None:
+        return None if self.reverse else (0.0, np.inf)
+
+    def _noise(self, sweep: Sweep) -> Correlation:
+        z0, excess = column(self.z0), np.expm1(self._value("noise_figure_db", sweep) * np.log(10) / 10)
+        return Correlation(z0, 1.0, 1 / z0).scaled(excess / 4)
+
+    def flipped(self) -> TwoPort:
+        return dataclasses.replace(self, reverse=not self.reverse)

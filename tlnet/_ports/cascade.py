@@ -75,6 +75,10 @@ class Cascade(TwoPort):
     def _part_count(self) -> int:
         return len(self.parts)
 
+    @property
+    def _members(self) -> Sequence[Part]:
+        return self.parts
+
     def _stages(self, sweep: Sweep) -> list[Stage]:
         stages: list[Stage] = []
         for part in self.parts:
@@ -134,6 +138,10 @@ class Repeated(TwoPort):
             cell = cell.cell
         return cell._part_count
 
+    @property
+    def _members(self) -> Sequence[Part]:
+        return [self.cell]
+
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [power(self.cell._chain(sweep), column(self.n))]
 
@@ -168,6 +176,10 @@ class Terminated(OnePort):
     @property
     def _part_count(self) -> int:
         return self.two_port._part_count + 1
+
+    @property
+    def _members(self) -> Sequence[Part]:
+        return self.two_port, self.load
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         return tabulated(kind, *self._state(sweep))

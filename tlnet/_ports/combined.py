@@ -21,6 +21,10 @@ class Combined(OnePort):
     members: tuple[OnePort, ...]
     in_series: bool
 
+    @property
+    def _members(self) -> Sequence[Part]:
+        return self.members
+
     def _element(self, kind: int, sweep: Sweep) -> Element:
         return tabulated(kind, *self._state(sweep))
 

@@ -26,6 +26,10 @@ from .two_port import TwoPort
 class Connected(Part):
     layout: Layout = nested(Layout)
 
+    @property
+    def _members(self) -> Sequence[Part]:
+        return self.layout.members
+
     def _wiring(self) -> Wiring:
         return self.layout.wiring()
 

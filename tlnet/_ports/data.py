@@ -8,13 +8,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from skrf.constants import K_BOLTZMANN
 from skrf.network import Network
 
+from .._engine.correlation import STANDARD, Correlation
 from .._engine.loaded import Loaded, of_s
 from .._engine.stages import Element, Stage, tabulated
 from .._engine.waves import renormalize, s_to_chain
 from .._support.arrays import Array
-from .._support.checks import brief
+from .._support.checks import Band, brief
 from .._support.errors import TlnetTypeError, TlnetValueError, warn
 from .._support.text import engineering, span
 from .model import Model, model
@@ -66,6 +68,15 @@ def is_plain_reference(z0: Array) -> bool:
     return bool((z0[0].real > 0).all() and not z0[0].imag.any() and (z0[1:] == z0[:-1]).all())
 
 
+def _noise_of(network: Network) -> tuple[Array, Array] | None:
+    if network.nports != 2 or network.noise is None or not network.noisy:
+        return None
+    f, order = np.unique(network.noise_freq.f, return_index=True)
+    return f, np.asarray(network.noise, complex)[order][:, [0, 0, 1], [0, 1, 1]].T / (
+        4 * K_BOLTZMANN * STANDARD
+    )
+
+
 @model
 class Data(Model):
     """S-parameters of any port count at real, constant references."""
@@ -74,15 +85,19 @@ class Data(Model):
     s: Array
     reference: Array
     modes: Modes = ()
+    # Of a two-port: frequencies, and the rows vv, vi and ii of a `Correlation`.
+    noise: tuple[Array, Array] | None = None
 
     @classmethod
     def of(cls, network: Network, room: Array | None = None, needs_phase: bool = True) -> "Data":
         f, s, z0 = network_arrays(network, room, needs_phase)
         if is_plain_reference(z0):
-            return cls(f, s, z0[0].real.copy(), modes_of(network))
+            return cls(f, s, z0[0].real.copy(), modes_of(network), _noise_of(network))
         # Staying near the network's own reference keeps the ripple low that interpolation has to follow.
         reference = np.median(abs(z0), axis=0)
-        return cls(f, renormalize(s, z0, reference, network.s_def), reference, modes_of(network))
+        return cls(
+            f, renormalize(s, z0, reference, network.s_def), reference, modes_of(network), _noise_of(network)
+        )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({name: value for name, value in state.items() if name != "traces"})
@@ -92,6 +107,10 @@ class Data(Model):
         entries = np.ascontiguousarray(self.s.transpose(1, 2, 0))
         entries.flags.writeable = False
         return Samples(self.f, entries)
+
+    @cached_property
+    def gains(self) -> Array:
+        return np.asarray(np.linalg.norm(self.s, 2, axis=(1, 2)))
 
     def resampled(self, f: Array, name: str | None, context: Context | None = None) -> Array:
         def compute(sweep: Sweep) -> Array:
@@ -110,6 +129,10 @@ class Data(Model):
 @model
 class Measured(Part):
     data: Data
+    _may_amplify = True
+
+    def _gains(self, sweep: Sweep) -> Array | None:
+        return np.asarray(np.interp(sweep.f, self.data.f, self.data.gains))
 
     @property
     def _modes(self) -> Modes:
@@ -131,6 +154,17 @@ class MeasuredTwoPort(Measured, TwoPort):
                 np.moveaxis(self.data.samples.at(sweep, self.name), -1, 0), self.data.reference.tolist()
             )
         ]
+
+    @property
+    def _noise_band(self) -> Band | None:
+        return self.data.noise and (self.data.noise[0][0], self.data.noise[0][-1])
+
+    def _noise(self, sweep: Sweep) -> Correlation:
+        assert self.data.noise
+        f, rows = self.data.noise
+        sweep.require_band((f[0], f[-1]), f"the noise data of {self._label}")
+        vv, vi, ii = (np.interp(sweep.f, f, row) for row in rows)
+        return Correlation(vv.real, vi, ii.real)
 
     def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
         return [self.data.samples.at(sweep, self.name)] if self.data.reference.tolist() == reference else None

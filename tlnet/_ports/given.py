@@ -57,6 +57,7 @@ class GivenTwoPort(TwoPort):
     value: Any = checked(_matrix_or_function)
     reference: Any = checked(lambda value, label: tuple(references(value, 2)), default=(50.0, 50.0))
     reverse: bool = flag(default=False)
+    _may_amplify = True
 
     def _check(self) -> None:
         if not callable(self.value):

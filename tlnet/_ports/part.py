@@ -11,9 +11,9 @@ import numpy as np
 from skrf.frequency import Frequency
 from skrf.network import Network
 
-from .._engine.loaded import Loaded
+from .._engine.loaded import Loaded, to_s
 from .._support.arrays import Array, Numeric, Shape
-from .._support.checks import Frequencies, NetworkLike, brief, frequencies, references
+from .._support.checks import Band, Frequencies, NetworkLike, brief, frequencies, references
 from .._support.errors import TlnetTypeError, TlnetValueError
 from . import operations
 from .model import Model, model
@@ -56,6 +56,19 @@ class Part(Model, ABC):
 
     name: str | None = checked(_as_text, default=None, kw_only=True)
     _is_source: ClassVar[bool] = False
+    # Whether its values can give gain, which `_gains` then tells.
+    _may_amplify: ClassVar[bool] = False
+    # The parts in it; and where its own noise is known, if it is not that of its loss. Plain, as they are
+    # read of every part in a chain.
+    if TYPE_CHECKING:
+
+        @property
+        def _members(self) -> Sequence[Part]: ...
+        @property
+        def _noise_band(self) -> Band | None: ...
+
+    else:
+        _members, _noise_band = (), None
 
     @property
     def ports(self) -> int:
@@ -107,6 +120,10 @@ class Part(Model, ABC):
         """The parts that it is made of, if any."""
         return None
 
+    def _gains(self, sweep: Sweep) -> Array | None:
+        """The largest singular value of S at each frequency."""
+        return np.asarray(np.linalg.norm(to_s(self._loaded(sweep)), 2, axis=(-2, -1)))
+
     @abstractmethod
     def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
         """S-parameters with two matrix axes, for a one-port too."""
@@ -117,7 +134,7 @@ class Part(Model, ABC):
         return evaluate(compute, f, self.shape, self._part_count, entries, context)
 
     def network(self, f: Frequencies, reference: Reference = 50) -> Network:
-        """The S-parameters as an ordinary `skrf.Network`."""
+        """The S-parameters as an ordinary `skrf.Network`, with its noise if a part brings noise data."""
         points = np.atleast_1d(frequencies(f))
         if self.shape:
             raise TlnetValueError(
@@ -131,6 +148,8 @@ class Part(Model, ABC):
         network = Network(f=points, f_unit="Hz", s=s, z0=z0, s_def="power", name=self.name)
         if isinstance(f, Frequency):
             network.frequency.unit = f.unit
+        if self.ports == 2:
+            operations.attach_noise.run(self, network)
         return labelled(network, self._modes)
 
 

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, TypeAlias, cast, overload
 
 import numpy as np
 
+from .._engine.correlation import Correlation
 from .._engine.loaded import Loaded, of_chain
 from .._engine.product import chain_product, require_finite
 from .._engine.stages import LINE, NOMINAL, Chain, Stage
@@ -21,9 +22,11 @@ from .delay import phase_slope_delay
 from .model import model
 from .one_port import OnePort
 from .part import AnyPart, Part, Reference
+from .stability import Stability, stability_of
 from .sweep import Context, Sweep
 
 Matrix: TypeAlias = Sequence[Sequence[ComplexLike]] | Array | Function
+Source: TypeAlias = ComplexLike | OnePort | NetworkLike
 
 
 @model
@@ -110,6 +113,30 @@ class TwoPort(Part):
         return real_result(
             phase_slope_delay(lambda at, context: self._scattering(at, reference, context)[..., 1, 0], f)
         )
+
+    @overload
+    def noise_figure(self, f: FrequencyList, source: Source = 50, temperature: float = 290) -> RealArray: ...
+    @overload
+    def noise_figure(self, f: Frequencies, source: Source = 50, temperature: float = 290) -> RealOrArray: ...
+    def noise_figure(self, f: Frequencies, source: Source = 50, temperature: float = 290) -> RealOrArray:
+        """In dB, from a `source` that is an impedance or a one-port; infinite where nothing passes.
+
+        Passive parts, modelled or measured, are at `temperature` in kelvins. Data with noise parameters
+        brings its own, and data with gain and none is refused.
+        """
+        return real_result(operations.noise_figure.run(self, f, source, temperature))
+
+    @overload
+    def stability(self, f: FrequencyList, reference: Reference = 50) -> Stability[RealArray]: ...
+    @overload
+    def stability(self, f: Frequencies, reference: Reference = 50) -> Stability: ...
+    def stability(self, f: Frequencies, reference: Reference = 50) -> Stability:
+        """Rollett's `.k`, `.mu`, and `.max_gain_db`."""
+        return stability_of(self._scattering(f, reference))
+
+    def _noise(self, sweep: Sweep) -> Correlation:
+        """For a part that has a `_noise_band`."""
+        raise NotImplementedError
 
     def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
         """S of the shape (2, 2, F) for each part, if all are data at this reference and need no engine."""

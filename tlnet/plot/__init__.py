@@ -8,7 +8,7 @@ from ._cross_section import cross_section
 from ._eye import eye
 from ._frequency import comparison, envelope, group_delay, phase, residuals, s_parameters, vswr
 from ._schematic import schematic
-from ._smith import impedance_path, smith
+from ._smith import circles, impedance_path, smith
 from ._standing import animate_wave, standing_wave
 from ._time import animate_pulse, bounce, rays, tdr, waveforms
 
@@ -16,6 +16,7 @@ __all__ = [
     "animate_pulse",
     "animate_wave",
     "bounce",
+    "circles",
     "comparison",
     "cross_section",
     "envelope",

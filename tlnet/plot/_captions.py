@@ -16,7 +16,7 @@ from .._parts.launch import Launch
 from .._parts.lumped import Capacitor, Impedance, Inductor, Resistor
 from .._parts.sources import CurrentSource, Generator
 from .._parts.taper import Nonuniform, Taper
-from .._parts.two_ports import Attenuator, Transformer
+from .._parts.two_ports import Amplifier, Attenuator, Transformer
 from .._ports.cascade import Repeated
 from .._ports.data import Measured
 from .._ports.given import GivenTwoPort
@@ -27,6 +27,7 @@ from ._axes import literal
 
 _LONGEST_NAME = 16
 _KINDS = {
+    Amplifier: "amplifier",
     CoupledLine: "coupled",
     Launch: "launch",
     WidthStep: "step",
@@ -78,6 +79,7 @@ def caption_of(part: Part) -> str:
         (Inductor, "inductance", "H"),
         (Impedance, "value", "Ω"),
         (Attenuator, "db", "dB"),
+        (Amplifier, "gain_db", "dB"),
     ):
         if isinstance(part, kind):
             lines.append(value_text(getattr(part, field), unit))

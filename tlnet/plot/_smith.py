@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,14 +11,17 @@ import numpy as np
 from .._analysis.steady.circuit import length_of
 from .._analysis.steady.solution import Solution, single_case
 from .._engine.waves import power_wave_reflection
-from .._ports.part import Reference
+from .._parts.measured import measured
+from .._ports.part import Part, Reference
+from .._ports.two_port import TwoPort
 from .._support.arrays import Array, quotient
-from .._support.checks import POSITIVE, Frequencies, scalar
+from .._support.checks import NON_NEGATIVE, POSITIVE, Frequencies, numbers, scalar
+from .._support.errors import TlnetTypeError, TlnetValueError
 from .._support.text import engineering
 from ._axes import add_legend, ink, literal, new_axes, require
 from ._curves import Subjects, curves_of, draw_family
 from ._standing import points_for
-from ._traces import Names
+from ._traces import Names, Subject
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,8 +74,9 @@ def _zoom(ax: Axes) -> None:
         )
 
 
-def _with_legend(ax: Axes) -> Axes:
-    _zoom(ax)
+def _with_legend(ax: Axes, may_zoom: bool = True) -> Axes:
+    if may_zoom:
+        _zoom(ax)
     is_wide = max(map(len, ax.get_legend_handles_labels()[1])) > 26
     add_legend(ax, loc="upper left", bbox_to_anchor=(0, 0.02), frameon=False, ncols=2 - is_wide)
     return ax
@@ -92,6 +98,59 @@ def smith(
         start = f"from {engineering(curve.trace.sampler.f[0], 'Hz')}"
         draw_family(ax, curve, family.real, family.imag, start, marker="o", markevery=[0], lw=1.2)
     return _with_legend(ax)
+
+
+def circles(
+    subject: Subject, at: float, *, noise_db: Sequence[float] | None = None, ax: Axes | None = None
+) -> Axes:
+    """An amplifier's stability circles at one frequency, shaded where unstable, and its noise circles.
+
+    `noise_db` are the noise figures to draw; by default a little above the least.
+    """
+    part = subject if isinstance(subject, Part) else measured(subject)
+    if not isinstance(part, TwoPort):
+        raise TlnetTypeError(f"circles are those of a two-port, and this has {part.ports} port(s)")
+    network, ax = part.network([scalar(at, "at", NON_NEGATIVE)]), _chart(ax)
+    (s11, s12), (s21, s22) = network.s[0]
+    x = np.linspace(-1, 1, 401)
+    ends = x + 1j * x[:, None]
+    for port, (name, near, far) in enumerate((("source", s11, s22), ("load", s22, s11))):
+        with np.errstate(all="ignore"):
+            locus, seen = (
+                network.stability_circle(port, 721)[:, 0],
+                far + s12 * s21 * ends / (1 - near * ends),
+            )
+        is_unstable = (abs(seen) > 1) & (abs(ends) <= 1)
+        label = f"{name}: {'unstable where shaded' if is_unstable.any() else 'always stable'}"
+        locus = np.where(abs(locus) < 1.1, locus, np.nan)
+        ax.plot(locus.real, locus.imag, color=f"C{3 * (1 - port)}", label=label)
+        if is_unstable.any():
+            ax.contourf(x, x, is_unstable, [0.5, 1.5], colors=[f"C{3 * (1 - port)}"], alpha=0.2)
+    if network.noisy:
+        least, best = float(network.nfmin_db[0]), network.g_opt[0]
+        ax.plot(best.real, best.imag, "o", color="C2", label=f"least noise, {least:.2f} dB")
+        for figure in (
+            least + np.array([0.1, 0.3, 0.6, 1])
+            if noise_db is None
+            else np.ravel(numbers(noise_db, "noise_db"))
+        ):
+            if figure < least:
+                raise TlnetValueError(
+                    f"no source gives a noise figure of {figure:g} dB. The least is {least:.3g} dB"
+                )
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # It compares the figure with a boolean.
+                locus = network.nf_circle(figure)[:, 0]
+            ax.plot(locus.real, locus.imag, color="C2", lw=0.9)
+            top = locus[locus.imag.argmax()]
+            ax.text(
+                top.real, top.imag, f"{figure:.2f} dB", color="C2", size="x-small", ha="center", va="bottom"
+            )
+    elif noise_db is not None:
+        raise TlnetValueError(f"there is no noise data at {engineering(at, 'Hz')}. Leave out noise_db")
+    ax.set_title(f"{engineering(at, 'Hz')}, K = {float(part.stability(at).k):.3g}", fontsize="medium")
+    ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
+    return _with_legend(ax, may_zoom=False)
 
 
 def _lumped_path(start: tuple[Array, Array], end: tuple[Array, Array]) -> tuple[Array, Array]:
