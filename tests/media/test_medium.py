@@ -115,3 +115,12 @@ def test_equal_media_are_evaluated_once():
     ]
     tl.cascade(*lines).s(np.linspace(1e6, 1e9, 50))
     assert calls.count(50) == 1
+
+
+def test_wavelengths_and_the_effective_permittivity():
+    medium = tl.Lossless(50, 0.5)
+    assert_allclose(medium.line(wavelengths=[0.25, 2], at=299792458).length, [0.125, 1])
+    assert_allclose(tl.CoupledLines(medium, medium).line(wavelengths=1, at=299792458).length, 0.5)
+    assert_allclose(medium.effective_permittivity([0, 1e9]), 4)
+    with pytest.raises(tl.TlnetError, match="size once"):
+        medium.line(wavelengths=1, degrees=360, at=1e9)

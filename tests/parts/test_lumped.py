@@ -90,3 +90,14 @@ def test_callable_constants():
 )
 def test_a_function_may_stand_for_any_electrical_value(make, value):
     assert_allclose(make(lambda f: value).reflection(F), make(value).reflection(F), atol=1e-14)
+
+
+def test_a_capacitors_q():
+    f = np.array([1e6, 1e7])
+    for part, expected in (
+        (tl.Capacitor(1e-9, q=500), [500, 500]),
+        (tl.Capacitor(1e-9, q=500, at=1e6), [500, 50]),
+    ):
+        z = part.impedance(f)
+        assert_allclose([-z.imag / z.real, -1 / (2 * np.pi * f * z.imag)], [expected, [1e-9] * 2])
+        assert part.reflection(0) == 1

@@ -53,6 +53,7 @@ class CoupledLines(Model):
         delay: RealLike | None = None,
         degrees: RealLike | None = None,
         at: RealLike | None = None,
+        wavelengths: RealLike | None = None,
         name: str | None = None,
     ) -> MultiPort:
         """A four-port with ports 1 and 2 at the near end, and the through paths 1–3 and 2–4.
@@ -60,7 +61,8 @@ class CoupledLines(Model):
         Its size is given as for `Medium.line`. A delay or an angle is the mean of the two modes'.
         """
         even, odd = (
-            x.line(length, delay=delay, degrees=degrees, at=at).length for x in (self.even, self.odd)
+            x.line(length, delay=delay, degrees=degrees, at=at, wavelengths=wavelengths).length
+            for x in (self.even, self.odd)
         )
         return CoupledLine(
             self, quotient(2 * even * odd, even + odd, 0) if length is None else even, name=name

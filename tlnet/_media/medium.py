@@ -130,6 +130,7 @@ class Medium(Model, ABC):
         delay: RealLike | None = None,
         degrees: RealLike | None = None,
         at: RealLike | None = None,
+        wavelengths: RealLike | None = None,
         name: str | None = None,
     ) -> Line:
         """A line of this medium, given by one of its length, delay or electrical length.
@@ -138,7 +139,7 @@ class Medium(Model, ABC):
         ----------
         length : metres
         delay : seconds. With `at` it is the phase delay there, otherwise that without loss or dispersion.
-        degrees : electrical length at the frequency `at`
+        degrees, wavelengths : electrical length at the frequency `at`
 
         Examples
         --------
@@ -146,10 +147,14 @@ class Medium(Model, ABC):
         >>> print(tl.Lossless(75, 0.66).line(degrees=90, at=144e6))
         Lossless(z0=75 Ω, velocity_factor=0.66).line(343.5 mm)
         """
+        if wavelengths is not None and degrees is None:
+            degrees, wavelengths = 360 * numbers(wavelengths, "wavelengths", NON_NEGATIVE), None
         if length is not None and delay is None and degrees is None and at is None:
             return Line(self, length, name=name)
-        if length is not None or (delay is None) == (degrees is None):
-            raise TlnetValueError("give a line's size once: length, delay=, or degrees= with at=")
+        if length is not None or wavelengths is not None or (delay is None) == (degrees is None):
+            raise TlnetValueError(
+                "give a line's size once: length, delay=, or degrees= or wavelengths= with at="
+            )
         design = None if at is None else design_frequency(at, may_be_power=self._may_carry_power)
         velocity = self._nominal_velocity() if degrees is None else None
         if design is not None:
@@ -214,6 +219,14 @@ class Medium(Model, ABC):
         """ω/β in metres per second; at 0 Hz, its limit."""
         floored = np.maximum(frequencies(f), ALMOST_ZERO_HZ)
         return real_result(quotient(2 * np.pi * floored, self.propagation_constant(floored).imag))
+
+    @overload
+    def effective_permittivity(self, f: FrequencyList) -> RealArray: ...
+    @overload
+    def effective_permittivity(self, f: Frequencies) -> RealOrArray: ...
+    def effective_permittivity(self, f: Frequencies) -> RealOrArray:
+        """The square of the speed of light over the phase velocity."""
+        return real_result(quotient(LIGHT_SPEED, self.phase_velocity(f)) ** 2)
 
     @overload
     def wavelength(self, f: FrequencyList) -> RealArray: ...

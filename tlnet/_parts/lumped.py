@@ -15,7 +15,7 @@ from .._ports.parameters import (
     number,
 )
 from .._ports.sweep import Sweep
-from .._support.arrays import Array, column, quotient
+from .._support.arrays import Array, Numeric, column, quotient
 from .._support.checks import COMPLEX, NON_NEGATIVE, POSITIVE, numbers
 from .._support.errors import TlnetValueError
 from .._support.slips import design_frequency
@@ -42,6 +42,7 @@ class Capacitor(OnePort):
     capacitance : farads
     esr : equivalent series resistance, ohms
     esl : equivalent series inductance, henries
+    q, at : a further series resistance of 1/(ωC·q), which as for `Inductor` is fixed at `at` if that is given
 
     Examples
     --------
@@ -52,14 +53,30 @@ class Capacitor(OnePort):
     capacitance: NumberOrFunction = number(NON_NEGATIVE, "F", varying=True)
     esr: NumberOrFunction = number(NON_NEGATIVE, "Ω", default=0.0, varying=True)
     esl: NumberOrFunction = number(NON_NEGATIVE, "H", default=0.0, varying=True)
+    q: NumberOrFunctionOrNone = number(POSITIVE, default=None, varying=True, kw_only=True)
+    at: NumberOrNone = number(POSITIVE, "Hz", default=None, kw_only=True)
+
+    def _check(self) -> None:
+        if self.at is not None:
+            if self.q is None:
+                raise TlnetValueError("Capacitor at says where q holds, but no q is given. Give q too")
+            if not callable(self.capacitance) and np.max(self.capacitance) < 1e-8:
+                design_frequency(self.at, "Capacitor at", may_be_power=False)
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         capacitance, esr, esl = self.capacitance, self.esr, self.esl
-        if type(esr) is float and type(esl) is float and esr == esl == 0 and not callable(capacitance):
+        is_ideal = type(esr) is float and type(esl) is float and esr == esl == 0 and self.q is None
+        if is_ideal and not callable(capacitance):
             return Element(kind, 1.0, 0.0, 0.0, capacitance)
         admittance = sweep.s * self._value("capacitance", sweep)
         leads = self._value("esr", sweep) + sweep.s * self._value("esl", sweep)
-        return tabulated(kind, 1 + admittance * leads, admittance)
+        loss: Numeric = 0.0
+        if self.q is not None:
+            turn = (
+                1j * np.sign(sweep.on_axis()) if self.at is None else sweep.s / (2 * np.pi * column(self.at))
+            )
+            loss = turn / self._value("q", sweep)
+        return tabulated(kind, 1 + admittance * leads + loss, admittance)
 
 
 @model

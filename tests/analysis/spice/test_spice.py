@@ -14,7 +14,8 @@ CABLE = tl.cable("RG-58").line(10)
 PAIR = tl.Stackup([(0.2e-3, tl.FR4)], 35e-6).pair(0.25e-3, 0.2e-3)
 STUB = tl.Lossless(30).line(0.07)
 EXACT = {
-    "parasitics": tl.Series(tl.Inductor(2e-8, 40, 1e8, 2e9, 0.1)) ** tl.Shunt(tl.Capacitor(3e-12, 0.2, 1e-9)),
+    "parasitics": tl.Series(tl.Inductor(2e-8, 40, 1e8, 2e9, 0.1))
+    ** tl.Shunt(tl.Capacitor(3e-12, 0.2, 1e-9, q=80, at=1e9)),
     "floating stubs": tl.Series(STUB ** tl.Short() | STUB ** tl.Open() + tl.Resistor(20)) ** STUB,
     "two-ports": tl.Attenuator(4, 75) ** tl.Transformer(-1.5) ** tl.Launch(3e-11, 5e-10, 1e-13).flipped(),
     "floating nodes": tl.Series(tl.Capacitor(1e-11)).repeated(3) ** tl.Transformer(2) ** tl.Capacitor(1e-12),

@@ -26,8 +26,12 @@ def _is_constant(*values: Any) -> bool:
 
 
 def _with_parasitics(part: Any) -> OnePort | None:
-    if isinstance(part, Capacitor) and _is_constant(part.capacitance, part.esr, part.esl):
-        return Capacitor(part.capacitance, name=part.name) + Resistor(part.esr) + Inductor(part.esl)
+    if isinstance(part, Capacitor):
+        own: Any = part
+        if not _is_constant(own.capacitance, own.esr, own.esl, own.q) or (own.q and not own.at):
+            return None
+        loss = 1 / (2 * np.pi * own.at * own.capacitance * own.q) if own.q and own.capacitance else 0
+        return Capacitor(own.capacitance, name=own.name) + Resistor(own.esr + loss) + Inductor(own.esl)
     if not _is_constant(*(getattr(part, x, 0) for x in ("inductance", "q", "esr"))):
         return None
     if not isinstance(part, Inductor) or (part.q is not None and part.at is None):
@@ -82,7 +86,7 @@ def element_of(part: Part) -> tuple[str, float] | None:
     found: tuple[str, Any] | None = None
     if isinstance(part, Resistor | Impedance | Short):
         found = "R", getattr(part, "resistance", getattr(part, "value", 0.0))
-    elif isinstance(part, Open) or (isinstance(part, Capacitor) and not (part.esr or part.esl)):
+    elif isinstance(part, Open) or (isinstance(part, Capacitor) and not (part.esr or part.esl or part.q)):
         found = "C", getattr(part, "capacitance", 0.0)
     elif isinstance(part, Inductor) and not (part.esr or part.q or part.self_resonance):
         found = "L", part.inductance
