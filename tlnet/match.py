@@ -1,6 +1,7 @@
 """Matching networks. Each is an ordinary two-port, and ``network ** load`` is the matched load."""
 
-from ._analysis.design.narrowband import l_section, quarter_wave, single_stub
+from ._analysis.design.narrowband import double_stub, quarter_wave, single_stub
 from ._analysis.design.transformers import binomial, chebyshev
+from ._analysis.design.tuners import l_section, pi, tee
 
-__all__ = ["binomial", "chebyshev", "l_section", "quarter_wave", "single_stub"]
+__all__ = ["binomial", "chebyshev", "double_stub", "l_section", "pi", "quarter_wave", "single_stub", "tee"]

@@ -22,7 +22,7 @@ from .._support.text import engineering, span
 from .outcome import Outcome, save_picture
 from .values import model_or_file, reader
 
-KINDS = {"l": "l_section", "stub": "single_stub", "quarter": "quarter_wave"}
+KINDS = {"l": "l_section", "stub": "single_stub", "quarter": "quarter_wave", "pi": "pi", "tee": "tee"}
 
 
 def _load(options: Namespace) -> OnePort:
@@ -51,12 +51,23 @@ def _values(part: TwoPort) -> dict[str, Any]:
 
 
 def match(options: Namespace) -> Outcome:
-    load, at, z0, keywords = _load(options), options.at, options.z0, dict[str, Any]()
-    if options.cable:
-        if options.kind == "l":
-            raise TlnetValueError("--cable is for matches made of lines. Add --kind stub")
-        keywords["medium"] = cable(options.cable)
-    networks = getattr(methods, KINDS[options.kind])(load, at, z0, **keywords)
+    load, at, z0 = _load(options), options.at, options.z0
+    is_lumped = options.kind in ("l", "pi", "tee")
+    if options.cable and is_lumped:
+        raise TlnetValueError("--cable is for matches made of lines. Add --kind stub")
+    if (options.q is None) == (options.kind in ("pi", "tee")):
+        raise TlnetValueError("--q, the loaded Q, goes with --kind pi or tee, and they need it")
+    if not is_lumped and (options.inductor_q or options.capacitor_q):
+        raise TlnetValueError(
+            f"a match of --kind {options.kind} has no coils or capacitors. Leave out their Q"
+        )
+    given = {name: getattr(options, name) for name in ("q", "inductor_q", "capacitor_q")}
+    keywords = {
+        name: x
+        for name, x in (given | {"medium": options.cable and cable(options.cable)}).items()
+        if x is not None
+    }
+    networks = getattr(methods, KINDS[options.kind])(load, at, z0=z0, **keywords)
     low, high = load.data.f[[0, -1]] if isinstance(load, Measured) else (at / 2, 1.5 * at)
     offsets = np.geomspace(1e-7, 1, 3000)
     f = np.unique((at * (1 + np.concatenate([-offsets, [0], offsets]))).clip(low, high))
@@ -73,7 +84,16 @@ def match(options: Namespace) -> Outcome:
             f"{number}. {network}",
             f"   VSWR below 2 over {span(band, digits=5)}{' at least' * bool(is_cut)}",
         ]
-        solutions.append({"text": str(network), "parts": list(map(_values, network.parts)), "band": band})
+        if (efficiency := networks.efficiency(network)) < 1 - 1e-9:
+            lines[-1] += f"; efficiency {efficiency:.1%}"
+        solutions.append(
+            {
+                "efficiency": efficiency,
+                "text": str(network),
+                "parts": list(map(_values, network.parts)),
+                "band": band,
+            }
+        )
     if options.output:
         shown = {"load": load} | {f"match {k}": x**load for k, x in enumerate(networks, 1)}
         reach = 2 * max(np.ptp(x["band"]) for x in solutions)

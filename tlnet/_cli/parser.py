@@ -231,6 +231,9 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     sub.add_argument("--at", type=_HERTZ, required=True, metavar="F", help="such as 14.2MHz")
     sub.add_argument("--z0", type=_OHMS, default=50.0, help="of the source (default 50)")
     sub.add_argument("--kind", choices=list(KINDS), default="l")
+    sub.add_argument("--q", type=float, help="the loaded Q of a pi or a tee")
+    for part in ("inductor", "capacitor"):
+        sub.add_argument(f"--{part}-q", type=float, metavar="Q")
     sub.add_argument("--cable", help="to cut a stub from, such as RG-213")
     sub.add_argument("--port", type=int, default=1)
     sub.add_argument("-o", "--output", metavar="FILE", help="also draw the VSWR of each")

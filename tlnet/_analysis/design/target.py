@@ -15,7 +15,7 @@ from ..._parts.sources import Load, as_load
 from ..._ports.one_port import OnePort
 from ..._ports.sweep import Context
 from ..._ports.two_port import TwoPort
-from ..._support.checks import POSITIVE, brief, scalar
+from ..._support.checks import COMPLEX, POSITIVE, brief, numbers, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
 from ..._support.slips import design_frequency
 from ..._support.text import engineering
@@ -25,16 +25,38 @@ NEGLIGIBLE = 1e-11
 _BAND_EDGE = 0.1
 
 
+class Solutions(list[TwoPort]):
+    """A list that prints in engineering units, with the share of the available power that is delivered."""
+
+    def __init__(self, networks: Iterable[TwoPort] = (), efficiencies: Iterable[float] = ()) -> None:
+        super().__init__(networks)
+        self._efficiencies = dict(zip(self, efficiencies, strict=False))
+
+    def efficiency(self, network: TwoPort) -> float:
+        return self._efficiencies[network]
+
+    def __repr__(self) -> str:
+        def text(network: TwoPort) -> str:
+            share = self._efficiencies.get(network, 1)
+            return f"{network}{f'  # efficiency {share:.2%}' * (share < 1 - 1e-9)}"
+
+        return "[" + "".join(f"\n    {text(network)}" for network in self) + "\n]"
+
+
 @dataclass(frozen=True)
 class Target:
     load: OnePort
     at: float
-    z0: float
+    source: complex
     impedance: complex
 
     @classmethod
-    def of(cls, load: Load, at: float, z0: float) -> "Target":
-        part, at, z0 = as_load(load, "matching"), scalar(at, "at", POSITIVE), scalar(z0, "z0", POSITIVE)
+    def of(cls, load: Load, at: float, z0: complex) -> "Target":
+        part, at, z0 = as_load(load, "matching"), scalar(at, "at", POSITIVE), numbers(z0, "z0", COMPLEX)
+        if np.ndim(z0) or z0.real <= 0:
+            raise TlnetValueError(
+                f"z0 cannot be {brief(z0)}. Give one impedance with a resistance greater than zero"
+            )
         design_frequency(at)
         if part.shape:
             raise TlnetValueError(
@@ -42,7 +64,7 @@ class Target:
             )
         impedance = complex(part.impedance(at))
         # A reactance seen through a lossless line keeps a resistance of rounding size.
-        if cmath.isinf(impedance) or 4 * impedance.real * z0 <= 1e-13 * abs(impedance + z0) ** 2:
+        if cmath.isinf(impedance) or 4 * impedance.real * z0.real <= 1e-13 * abs(impedance + z0) ** 2:
             raise TlnetValueError(
                 f"the load is {engineering(impedance, 'Ω')} at {engineering(at, 'Hz')}. With no positive "
                 "resistance it takes no power, so no lossless network can match it. Include its loss"
@@ -50,8 +72,12 @@ class Target:
         return cls(part, at, z0, impedance)
 
     @property
+    def z0(self) -> float:
+        return self.source.real
+
+    @property
     def is_matched(self) -> bool:
-        return abs(self.impedance - self.z0) <= NEGLIGIBLE * self.z0
+        return abs(self.impedance - self.source.conjugate()) <= NEGLIGIBLE * self.z0
 
     def line_medium(self, medium: Medium | None) -> Medium:
         if medium is None:
@@ -64,7 +90,7 @@ class Target:
         return float(medium.characteristic_impedance(self.at).real)
 
     def reflection(self, network: TwoPort) -> complex:
-        return complex((network**self.load).reflection(self.at, self.z0))
+        return complex((network**self.load).reflection(self.at, self.source))
 
     def refined(
         self, build: Callable[[float, float], TwoPort], guesses: Iterable[Sequence[float]]
@@ -90,21 +116,26 @@ class Target:
                 return None
         return build(*map(abs, guess))
 
-    def ranked(self, networks: Iterable[TwoPort | None]) -> list[TwoPort]:
+    def ranked(self, networks: Iterable[TwoPort | None]) -> "Solutions":
         """Widest first, by the band around `at` in which the return loss is 20 dB or more."""
         found = [network for network in networks if network is not None]
         if not found:
             raise TlnetValueError(
                 f"lines of this medium cannot match {engineering(self.impedance, 'Ω')} to "
-                f"{engineering(self.z0, 'Ω')} this way. "
+                f"{engineering(self.source, 'Ω')} this way. "
                 "Use a medium with less loss and a z0 nearer that, or an L-section"
             )
-        return sorted(found, key=self._narrowness)
+        found.sort(key=self._narrowness)
+        return Solutions(found, [self._efficiency(network) for network in found])
+
+    def _efficiency(self, network: TwoPort) -> float:
+        """The transducer gain, which is |S21|² between the source and the load as references."""
+        return float(abs(scattering(network, self.at, [self.source, self.impedance], Context())[1, 0]) ** 2)
 
     def _narrowness(self, network: TwoPort) -> tuple[float, float]:
         offsets = np.append(0, np.geomspace(1e-9, 0.999, 300))
         f = self.at * (1 + np.outer([-1, 1], offsets))
-        sides = abs(scattering(network**self.load, f, self.z0, Context(extend=True))[..., 0, 0])
+        sides = abs(scattering(network**self.load, f, self.source, Context(extend=True))[..., 0, 0])
         width = 0.0
         for side in sides:
             edge = int(np.argmax(side > _BAND_EDGE))

@@ -19,7 +19,7 @@ from ..._ports.two_port import TwoPort
 from ..._support.arrays import Array
 from ..._support.checks import POSITIVE, count, scalar
 from ..._support.errors import TlnetValueError
-from .narrowband import lead_line, real_points
+from .narrowband import lead_line, real_points, real_source
 from .target import NEGLIGIBLE, Target
 
 MAX_SECTIONS = 30
@@ -43,12 +43,13 @@ def _steps(zeros: Array, poles: Array, mismatch: float) -> Array:
 
 
 def _transformer(
-    load: Load, at: float, sections: int, ripple: float | None, z0: float, medium: Medium | None
+    load: Load, at: float, sections: int, ripple: float | None, z0: complex, medium: Medium | None
 ) -> TwoPort:
     target, n = Target.of(load, at, z0), count(sections, "sections", highest=MAX_SECTIONS)
     line = target.line_medium(medium)
-    lead, resistance = real_points(target, line)[0]
-    ratio = resistance / target.z0
+    lead, resistance = real_points(target, line, target.impedance)[0]
+    before, level = real_source(target, line)
+    ratio = resistance / level
     mismatch, at_dc = (ratio - 1) / (ratio + 1), abs(ratio - 1) / (2 * math.sqrt(ratio))
     angles = np.pi * (np.arange(n) + 0.5) / n
     if abs(mismatch) < NEGLIGIBLE:
@@ -61,13 +62,13 @@ def _transformer(
         steps = _steps(
             band_edge * np.cos(angles), band_edge * np.cos(angles + 1j * math.asinh(1 / k) / n), mismatch
         )
-    impedances = target.z0 * np.cumprod((1 + steps) / (1 - steps))
+    impedances = level * np.cumprod((1 + steps) / (1 - steps))
     quarters = [with_z0(line, z, target.at).line(degrees=90, at=target.at) for z in impedances.tolist()]
-    return cascade(*quarters, *lead_line(line, lead, target.at))
+    return cascade(*before, *quarters, *lead_line(line, lead, target.at))
 
 
 def binomial(
-    load: Load, at: float, sections: int, z0: float = 50, *, medium: Medium | None = None
+    load: Load, at: float, sections: int, z0: complex = 50, *, medium: Medium | None = None
 ) -> TwoPort:
     """The maximally flat transformer of quarter-wave `sections`, centred on `at`.
 
@@ -78,7 +79,7 @@ def binomial(
 
 
 def chebyshev(
-    load: Load, at: float, sections: int, ripple: float, z0: float = 50, *, medium: Medium | None = None
+    load: Load, at: float, sections: int, ripple: float, z0: complex = 50, *, medium: Medium | None = None
 ) -> TwoPort:
     """The equal-ripple transformer: the widest band in which |Γ| stays at or below `ripple`.
 
