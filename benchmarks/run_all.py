@@ -12,6 +12,7 @@ for name in (
     "fields",
     "transient",
     "patterns",
+    "noise",
     "touchstone",
     "measured",
     "fit",

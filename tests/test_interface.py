@@ -12,7 +12,7 @@ import tlnet as tl
 from tlnet._cli.parser import build_parser
 
 PINNED = Path(__file__).with_name("public_interface.txt")
-MODULES = {"": tl, "match.": tl.match, "plot.": tl.plot}
+MODULES = {"": tl, "filters.": tl.filters, "match.": tl.match, "plot.": tl.plot}
 
 
 def signature(function):

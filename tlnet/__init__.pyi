@@ -1,8 +1,9 @@
 # The one list of public names. Type checkers read it, and so does `__init__.py`.
-from . import match as match, plot as plot
+from . import filters as filters, match as match, plot as plot
 from ._analysis.design.budget import Budget as Budget, budget as budget
 from ._analysis.design.monte_carlo import MonteCarlo as MonteCarlo, Yield as Yield, monte_carlo as monte_carlo
 from ._analysis.design.spec import Spec as Spec
+from ._analysis.design.standard import standard_values as standard_values
 from ._analysis.design.tune import Tuning as Tuning, tune as tune
 from ._analysis.measurement.compare import (
     Comparison as Comparison,

@@ -4,6 +4,9 @@ A model's underscore members are for the model layers alone, and ruff refuses th
 None of this is public, so it may change with the analyses that use it.
 """
 
+import dataclasses
+import functools
+import operator
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -17,11 +20,16 @@ from ._engine.loaded import Loaded
 from ._engine.stages import Stage
 from ._media.cable import Cable
 from ._media.coupled import CoupledLines, PairMode
-from ._media.medium import Line, Medium
+from ._media.materials import PERFECT, Dielectric
+from ._media.medium import EPSILON_0, Line, Medium
+from ._media.stackup import Stackup
 from ._media.trace import Trace
 from ._parts.sources import Generator
 from ._parts.taper import Nonuniform
 from ._parts.waveforms import Waveform
+from ._ports.cascade import Cascade, cascade
+from ._ports.combined import Combined
+from ._ports.layouts import Layout
 from ._ports.model import Model
 from ._ports.modes import LEVELS
 from ._ports.one_port import OnePort
@@ -115,6 +123,37 @@ def nominal_velocity(medium: Medium) -> Real | None:
 def with_z0(medium: Medium, z0: Real, at: Real | None) -> Medium:
     """The same kind of cross-section with another impedance, or a refusal if it has no width to change."""
     return medium._with_z0(z0, at)
+
+
+def without_loss(board: Stackup, at: float) -> Stackup:
+    """With perfect metal, and each permittivity as it is at one frequency."""
+    sweep = Sweep(np.array([at]), Context())
+
+    def layer(height: Real, dielectric: Dielectric) -> tuple[Real, Dielectric]:
+        return height, Dielectric(
+            max(float((dielectric._admittivity(sweep) / sweep.s)[0].real) / EPSILON_0, 1)
+        )
+
+    below, above = ([layer(*x) for x in layers] for layers in (board.below, board.above))
+    mask = board.mask and layer(*board.mask)
+    return dataclasses.replace(board, below=below, above=above, mask=mask, conductor=PERFECT)
+
+
+def rebuilt(model: Any, change: Callable[[Part], Part | None]) -> Any:
+    """With each part replaced that `change` gives another for. It is asked in order, from the outside in."""
+    if isinstance(model, tuple):
+        return tuple(rebuilt(item, change) for item in model)
+    if isinstance(model, Part) and (other := change(model)) is not None:
+        return other
+    if isinstance(model, Cascade):
+        return cascade(*rebuilt(model.parts, change))
+    if isinstance(model, Combined):
+        members = rebuilt(model.members, change)
+        return functools.reduce(operator.add if model.in_series else operator.or_, members)
+    if not isinstance(model, Layout) and not (isinstance(model, Part) and model._members):
+        return model
+    inner = {name: x for name, x in model._fields().items() if isinstance(x, Part | Layout | tuple)}
+    return dataclasses.replace(model, **{name: rebuilt(x, change) for name, x in inner.items()})
 
 
 def catalogue_name(cable: Cable) -> str:

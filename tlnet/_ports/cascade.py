@@ -64,8 +64,8 @@ class Cascade(TwoPort):
             pending = list(reversed(self._operands))
             while pending:
                 part = pending.pop()
-                if type(part) is Cascade:
-                    pending += reversed(part._operands)
+                if type(part) in ROWS:
+                    pending += reversed(part._operands)  # type: ignore[attr-defined]
                 else:
                     found.append(part)
             flat = self.__dict__["_flat"] = tuple(found)
@@ -112,6 +112,10 @@ class Cascade(TwoPort):
         if len(self.parts) > len(shown):
             shown.append(f"… {len(self.parts) - len(shown)} more parts")
         return " ** ".join(shown) or "cascade()"
+
+
+# The kinds whose parts become those of a longer cascade.
+ROWS: set[type] = {Cascade}
 
 
 def _repeats(n: object, label: str) -> Numeric:

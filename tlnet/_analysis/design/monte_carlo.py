@@ -33,13 +33,13 @@ from ..._support.checks import (
     numbers,
     scalar,
 )
-from ..._support.errors import TlnetTypeError, TlnetValueError
+from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
 from ..._support.memory import require_room
 from ..._support.results import Result
 from ..._support.text import engineering, parameter_name, span, table
 from ..presenting import present
-from ..search.builder import Build, Builder, parameter_names
-from .spec import Specs, as_specs, usage_of
+from ..search.builder import Build, Builder, View, parameter_names
+from .spec import Specs, achieved, as_specs, usage_of, views_of
 from .trials import Summary, Trials
 
 if TYPE_CHECKING:
@@ -116,7 +116,9 @@ class MonteCarlo(Result):
         self._fingerprint = trials.fingerprint(f.ravel())
         self._std = np.sqrt(squares / max(seen - 1, 1)).reshape(self.mean.shape)
 
-    def _again(self, f: Array, summarise: Callable[[Array, Array], Summary]) -> Iterator[Summary]:
+    def _again(
+        self, f: Array, summarise: Callable[..., Summary], views: list[View] | None = None
+    ) -> Iterator[Summary]:
         now = self._trials.fingerprint(self._f.ravel())
         if now.shape != self._fingerprint.shape or not np.allclose(
             now, self._fingerprint, rtol=1e-9, atol=1e-12
@@ -125,7 +127,7 @@ class MonteCarlo(Result):
                 "build no longer gives the models that this study was made with: it reads something that has "
                 "changed, such as a loop's variable. Bind that, as in lambda r, z=z: ..., and run it again"
             )
-        return self._trials.summaries(f, summarise)
+        return self._trials.summaries(f, summarise, views=views)
 
     @property
     def mean(self) -> ComplexArray:
@@ -184,15 +186,21 @@ class MonteCarlo(Result):
             return Yield(sum(passes), self.trials, confidence)
         specs = as_specs(spec)
         grids = [_points_to_judge(one.band, f) for one in specs]
-        edges = np.cumsum([grid.size for grid in grids])[:-1]
+        views = views_of(specs, grids, self._trials.reference)
+        for one, grid in zip(specs, grids, strict=True):
+            with quiet():  # A limit that the model does not have is no fault of a trial.
+                achieved(
+                    one,
+                    self._trials.builder.single(self._trials.draws[0])[0],
+                    grid[:1],
+                    self._trials.reference,
+                )
 
-        def count_passes(s: Array, draws: Array) -> int:
-            pieces = zip(specs, np.split(s, edges, axis=1), strict=True)
-            return int(
-                np.all([(usage_of(one, piece) <= 1).all(axis=-1) for one, piece in pieces], axis=0).sum()
-            )
+        def count_passes(*values: Array) -> int:
+            pieces = zip(specs, values, strict=False)
+            return int(np.all([(usage_of(one, x) <= 1).all(axis=-1) for one, x in pieces], axis=0).sum())
 
-        return Yield(sum(self._again(np.concatenate(grids), count_passes)), self.trials, confidence)
+        return Yield(sum(self._again(np.concatenate(grids), count_passes, views)), self.trials, confidence)
 
     def sensitivity(self) -> dict[str, float]:
         """The share of the variance of S that each parameter explains linearly, largest first.

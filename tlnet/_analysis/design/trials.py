@@ -62,9 +62,17 @@ class Trials:
                 return
 
     def summaries(
-        self, f: Array, summarise: Callable[[Array, Array], Summary], executor: Executor | None = None
+        self,
+        f: Array,
+        summarise: Callable[..., Summary],
+        executor: Executor | None = None,
+        views: list[View] | None = None,
     ) -> Iterator[Summary]:
-        """`summarise(S, draws)` for each chunk, in order. By default on a thread for each core."""
+        """`summarise(S, draws)` for each chunk, in order. By default on a thread for each core.
+
+        With `views`, which have the frequencies f among them, it takes what each gives in place of S.
+        """
+        views = views or [View(f, self.reference)]
         size = max(1, min(4096, _POINTS_PER_CHUNK // f.size))
         starts = range(0, len(self.draws), size)
         pending: deque[Future[Summary]] = deque()
@@ -78,7 +86,7 @@ class Trials:
             stack.callback(lambda: [future.cancel() for future in pending])
             for start in starts:
                 chunk = self.draws[start : start + size]
-                pending.append(pool.submit(_run, self.builder, chunk, start, f, self.reference, summarise))
+                pending.append(pool.submit(_run, self.builder, chunk, start, views, summarise))
                 while pending and (len(pending) >= most_pending or start == starts[-1]):
                     yield pending.popleft().result()
                     bar.update()
@@ -99,9 +107,7 @@ def _run(
     builder: Builder,
     draws: Array,
     first: int,
-    f: Array,
-    reference: Any,
-    summarise: Callable[[Array, Array], Summary],
+    views: list[View],
+    summarise: Callable[..., Summary],
 ) -> Summary:
-    (s,) = builder.scattering(draws, [View(f, reference)], _refusal(builder, draws, first), checked=2)
-    return summarise(s, draws)
+    return summarise(*builder.scattering(draws, views, _refusal(builder, draws, first), checked=2), draws)

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from ..._ports.part import USUAL, Reference
-from ..._support.arrays import Array, Numeric, decibels
+from ..._support.arrays import Array, Numeric
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
 from ..._support.slips import design_frequency
@@ -20,7 +20,7 @@ from ..search.box import MARGIN, Bounds, Box
 from ..search.builder import Builder, Built, View
 from ..search.descent import Objective, linearised
 from ..search.multistart import population_for, possible_points, search
-from .spec import Spec, Specs, as_specs, limits_of, usage_of
+from .spec import Spec, Specs, as_specs, margin_of, usage_of, views_of
 
 _SEARCH_POINTS = 25
 # The verdict is given on a finer grid than the tuning, to catch what lies between its points.
@@ -85,7 +85,7 @@ def tune(
     random = np.random.default_rng(count(seed, "seed", lowest=0))
 
     def views(size: int) -> list[View]:
-        return [View(np.unique(np.linspace(*one.band, size)), reference) for one in specs]
+        return views_of(specs, (np.unique(np.linspace(*one.band, size)) for one in specs), reference)
 
     def usage_on(size: int) -> Objective:
         sampled = views(size)
@@ -96,7 +96,9 @@ def tune(
 
         return usage
 
-    builder.try_broadcasting(box.values(possible_points(builder, box, first, random)), views(points))
+    possible = box.values(possible_points(builder, box, first, random))
+    _require_judged(builder, possible, views(2))
+    builder.try_broadcasting(possible, views(points))
     coarse, fine = usage_on(min(points, _SEARCH_POINTS)), usage_on(points)
     # Logarithms keep a badly missed stop band from drowning the rest; the square favours the worst point.
     route = [lambda unit: np.log1p(coarse(unit))]
@@ -119,23 +121,16 @@ def tune(
         design_frequency(top, "the top of the band")
     values = builder.named(box.values(best))
     checked = builder.scattering(box.values(best[None]), views(_CHECK_REFINEMENT * (points - 1) + 1))
-    margins = {one: _margin(one, s[0]) for one, s in zip(specs, checked, strict=True)}
+    margins = {one: margin_of(one, s[0]) for one, s in zip(specs, checked, strict=True)}
     return Tuning(values, build(**values), min(margins.values()) >= 0, margins, tuple(box.on_bounds(best)))
 
 
-def _margin(spec: Spec, s: Array) -> float:
-    reflection, transmission = decibels(s[:, 0, 0]), decibels(s[:, -1, 0])
-    achieved = {
-        "return_loss": -reflection.max(),
-        "insertion_loss": -transmission.min(),
-        "rejection": -transmission.max(),
-    }
-    return float(
-        min(
-            (achieved[name] - limit) * (-1 if name == "insertion_loss" else 1)
-            for name, limit in limits_of(spec).items()
-        )
-    )
+def _require_judged(builder: Builder, rows: Array, views: list[View]) -> None:
+    """A limit that this kind of model does not have is an error, not an impossible value."""
+    errors: list[TlnetValueError] = []
+    builder.scattering(rows[:8], views, lambda row, error: errors.append(error))
+    if len(errors) == len(rows[:8]):
+        raise errors[0]
 
 
 def _minimax(usage: Objective, point: Array) -> Array:

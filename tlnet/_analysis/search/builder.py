@@ -31,6 +31,9 @@ class View(NamedTuple):
     reference: Any
     model: int = 0
     recast: Recast | None = None
+    # What is taken of it in place of S: a function of the part, f and the reference, with axes like those of
+    # S.
+    measure: Callable[[Part, Array, Any], Array] | None = None
 
 
 def parameter_names(parameters: object, label: str, example: str) -> list[str]:
@@ -156,7 +159,10 @@ def _agree(first: Sequence[Array], second: Sequence[Array], tolerance: float) ->
 def _viewed(models: list[Part], views: Sequence[View]) -> list[Array]:
     seen = (view.recast.of(models[view.model]) if view.recast else models[view.model] for view in views)
     return [
-        scattering(part, view.f, view.reference, Context()) for part, view in zip(seen, views, strict=True)
+        view.measure(part, view.f, view.reference)
+        if view.measure
+        else scattering(part, view.f, view.reference, Context())
+        for part, view in zip(seen, views, strict=True)
     ]
 
 
