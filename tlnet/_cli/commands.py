@@ -154,7 +154,9 @@ def tdr(options: Namespace) -> Outcome:
     ]
     listing = table(rows) if found else f"No discontinuity reflects more than {options.threshold:g}."
     if options.output:
-        save_picture(options.output, lambda ax: pictures.tdr(result, speed, ax=ax))
+        save_picture(
+            options.output, lambda ax: pictures.tdr(result, speed, threshold=options.threshold, ax=ax)
+        )
     data = public(result) | {
         "reflection": result.reflection,
         "impedance": result.impedance if result.mode == "lowpass" else None,

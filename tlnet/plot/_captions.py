@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any
 
 import numpy as np
 
 from .._contract import catalogue_name, equivalent_of
 from .._media.cable import Cable
+from .._media.coplanar import Coplanar
 from .._media.coupled import CoupledLine
 from .._media.ideal import Lossless
-from .._media.medium import Line
+from .._media.medium import Line, Medium
+from .._media.planar import Stripline
+from .._media.strip import Strip
+from .._media.trace import TracePair
 from .._parts.discontinuities import Gap, OpenEnd, Via, WidthStep
 from .._parts.launch import Launch
 from .._parts.lumped import Capacitor, Impedance, Inductor, Resistor
 from .._parts.sources import CurrentSource, Generator
 from .._parts.taper import Nonuniform, Taper
 from .._parts.two_ports import Amplifier, Attenuator, Transformer
+from .._parts.waveforms import Samples, Waveform
 from .._ports.cascade import Repeated
 from .._ports.data import Measured
 from .._ports.given import GivenTwoPort
 from .._ports.joints import BALUN
 from .._ports.part import Part
-from .._support.text import engineering
+from .._support.errors import TlnetError, quiet
+from .._support.text import engineering, span
 from ._axes import literal
 
 _LONGEST_NAME = 16
@@ -50,9 +57,9 @@ def caption_of(part: Part) -> str:
         medium = part.medium
         if isinstance(medium, Cable) and not name:
             lines.append(catalogue_name(medium))
-        lines.append(
-            value_text(medium.z0, "Ω") if isinstance(medium, Lossless | Cable) else type(medium).__name__
-        )
+        lines += [value_text(medium.z0, "Ω")] if isinstance(medium, Lossless | Cable) else _section(medium)
+    elif isinstance(part, CoupledLine) and isinstance(part.medium, TracePair):
+        lines += [f"w {value_text(part.medium.width, 'm')}", f"s {value_text(part.medium.spacing, 'm')}"]
     elif isinstance(part, Taper):
         lines.append(
             " → ".join(value_text(z, "Ω") for z in (part.start, part.end)[:: -1 if part.reverse else 1])
@@ -68,7 +75,8 @@ def caption_of(part: Part) -> str:
     elif isinstance(part, GivenTwoPort):
         lines.append(f"[{part.kind.upper()}]")
     elif isinstance(part, Generator):
-        lines.append(value_text(equivalent_of(part).drive, "A" if isinstance(part, CurrentSource) else "V"))
+        drive, unit = equivalent_of(part).drive, "A" if isinstance(part, CurrentSource) else "V"
+        lines += _waveform(drive, unit) if isinstance(drive, Waveform) else [value_text(drive, unit)]
     for kind, field, unit in (
         (Line | Nonuniform | CoupledLine, "length", "m"),
         (Launch, "delay", "s"),
@@ -84,6 +92,27 @@ def caption_of(part: Part) -> str:
         if isinstance(part, kind):
             lines.append(value_text(getattr(part, field), unit))
     return "\n".join(filter(None, lines))
+
+
+def _section(medium: Medium) -> list[str]:
+    """A printed line's width, and its impedance at 1 GHz."""
+    if not isinstance(medium, Strip | Coplanar | Stripline):
+        return [type(medium).__name__]
+    lines = [f"w {value_text(medium.width, 'm')}"]  # type: ignore[union-attr]
+    with quiet(), contextlib.suppress(TlnetError):  # A material given as a function may not reach so far.
+        lines.append(value_text(np.real(medium.characteristic_impedance(1e9)), "Ω"))
+    return lines
+
+
+def _waveform(waveform: Waveform, unit: str) -> list[str]:
+    if isinstance(waveform, Samples):
+        return [f"{len(waveform.values)} samples", span(waveform.values, unit, 3)]
+    details = (("rise_time", "rise ", "s"), ("duration", "for ", "s"), ("period", "every ", "s"))
+    return [f"{type(waveform).__name__} {value_text(getattr(waveform, 'amplitude', 1), unit)}"] + [
+        words + value_text(value, symbol)
+        for field, words, symbol in (*details, ("frequency", "", "Hz"))
+        if (value := getattr(waveform, field, None)) is not None
+    ]
 
 
 def value_text(value: Any, unit: str) -> str:

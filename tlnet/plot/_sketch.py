@@ -12,6 +12,7 @@ from .._parts.lumped import Capacitor, Impedance, Inductor, Open, Resistor, Shor
 from .._parts.sources import CurrentSource, Generator, Source
 from .._parts.taper import Nonuniform
 from .._parts.two_ports import Series, Shunt
+from .._parts.waveforms import Bits, Pulse, Samples, Step
 from .._ports.cascade import Repeated, Terminated
 from .._ports.combined import Combined
 from .._ports.connected import Connected
@@ -174,7 +175,7 @@ class Sketch:
             if at == 0:
                 self.mark(symbols.Ground(), _DOWN * _SYMBOL)
             start, end = (_DOWN * _SYMBOL, at) if at == 0 else (at, at + _SYMBOL)
-            self.place(symbols.SourceSin(), start, end, caption_of(part), 0.65)
+            self.place(_source_symbol(part.voltage), start, end, caption_of(part), 0.65)
             if at != 0 or part.reverse:
                 share = 0.15 if part.reverse else 0.85
                 self.write(start + share * (end - start) + (0.3j if at else -0.3), "+", "center")
@@ -233,6 +234,21 @@ class Sketch:
             at = edge - 0.9j * (port if port < left else port - left)
             self._terminal(self.wire(at, at + 0.6 * outward), node, side)
             self.write(at - 0.1 * outward, str(port + 1), side)
+
+
+def _source_symbol(drive: object) -> Any:
+    from schemdraw import Segment, elements
+
+    if isinstance(drive, Step):
+        symbol = elements.Source()
+        symbol.segments.append(Segment([(0.3, 0.28), (0.3, 0.05), (0.7, -0.05), (0.7, -0.28)]))
+        return symbol
+    shapes: dict[type, Any] = {
+        Pulse: elements.SourcePulse,
+        Bits: elements.SourceSquare,
+        Samples: elements.SourceV,
+    }
+    return shapes.get(type(drive), elements.SourceSin)()
 
 
 def _named(branch: Series | Shunt) -> OnePort:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis.time.discontinuities import Discontinuity
 from .._analysis.time.rays import rays_of
 from .._analysis.time.reflectogram import Reflectogram
 from .._analysis.time.transient import Transient, simulation_of
@@ -110,11 +111,13 @@ def tdr(
     velocity_factor: float | None = None,
     *,
     label: str | None = None,
+    threshold: float | None = 0.02,
     ax: Axes | None = None,
 ) -> Axes:
     """Impedance, or a band-pass trace's reflection, against round-trip time or, given a speed, distance.
 
-    The view ends a little after the last echo.
+    Each of the `discontinuities` above `threshold` is marked, or none if that is None. The view ends a little
+    after the last of them, and after the last strong echo.
     """
     reflection = require(result, Reflectogram, "tdr").reflection
     is_step, is_first = result.mode == "lowpass", ax is None or not ax.lines
@@ -122,13 +125,15 @@ def tdr(
     width = max(1, round(result.resolution / (result.time[1] - result.time[0])))
     activity = abs(reflection[width:] - reflection[:-width]) if is_step else reflection
     last = np.flatnonzero(activity >= 0.1 * activity.max())[-1] if activity.size else x.size
-    ax = new_axes(ax)
+    faults = result.discontinuities(velocity_factor or 1, 0.02 if threshold is None else threshold)
+    places = np.searchsorted(result.time, [fault.time for fault in faults])
+    last, ax = places.max(initial=last), new_axes(ax)
     shown = min(x.size - 1, int(1.3 * last) + 10 * width)
     end = x[shown] if is_first else max(x[shown], ax.get_xlim()[1])
     # An open is drawn off the top of the axis, not at infinity.
     ceiling = _HIGHEST_IMPEDANCE_RATIO * result.reference
     y = np.minimum(result.impedance, 2 * ceiling) if is_step else reflection
-    ax.plot(x, y, label=label and literal(label))
+    (trace,) = ax.plot(x, y, label=label and literal(label))
     finish(
         ax,
         ("Round-trip time", "s") if velocity_factor is None else ("Distance", "m"),
@@ -140,4 +145,27 @@ def tdr(
     low, high = visible.min(), min(visible.max(), ceiling)
     margin = 0.08 * (high - low) + (1e-3 * result.reference if is_step else 1e-6)
     ax.set(xlim=(x[0], end), ylim=(max(low - margin, 0), high + margin))
+    if faults and threshold is not None:
+        _mark_faults(ax, faults, x[places], np.minimum(y[places], high), trace.get_color())
     return ax
+
+
+def _mark_faults(ax: Axes, faults: list[Discontinuity], x: Array, y: Array, color: Any) -> None:
+    """A ring on each. Names go to the largest first, where there is room."""
+    ax.scatter(x, y, s=45, facecolors="none", edgecolors=color, zorder=3)
+    left, right = ax.get_xlim()
+    named: list[float] = []
+    for index in np.argsort([-abs(fault.reflection) for fault in faults]):
+        if all(abs(x[index] - other) > 0.025 * (right - left) for other in named):
+            named.append(x[index])
+            is_high = y[index] > np.mean(ax.get_ylim())
+            ax.annotate(
+                f"{faults[index].kind} {faults[index].reflection:+.2f}",
+                (x[index], y[index]),
+                (3, -9 if is_high else 9),
+                textcoords="offset points",
+                rotation=90,
+                va="top" if is_high else "bottom",
+                size="small",
+                bbox={"facecolor": ink(0), "alpha": 0.7, "lw": 0, "pad": 1},
+            )
