@@ -1,15 +1,18 @@
 """One self-contained HTML page for comparisons and fits."""
 
 import base64
+import hashlib
 import mimetypes
 import re
 from collections.abc import Iterator, Sequence
 from html import escape
+from importlib.resources import files
 
 from .._analysis.measurement.compare import Comparison, deviation_rows, verdict_of
 from .._analysis.measurement.fit import Fit, value_rows
 from .._support.errors import TlnetValueError
 from .._support.files import PathLike, as_path, write_whole
+from .._support.markup import element, html_table, image
 from .._support.text import span
 from . import figures
 
@@ -21,7 +24,7 @@ _HEAD = """<!DOCTYPE html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-DIGEST'">
 <style>
 body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff;
        max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
@@ -41,62 +44,52 @@ figure { margin: 0; text-align: center; }
 figcaption { font-weight: 600; }
 img { max-width: 100%; }
 .charts img { max-height: 22rem; }
+canvas { width: 100%; cursor: crosshair; touch-action: pan-y; user-select: none; }
+.live span { display: inline-block; margin: 0 .5rem; font-size: small; }
+output { display: block; min-height: 1.5em; font-variant-numeric: tabular-nums; }
+@media screen { .live img { display: none; } }
+@media print { .live canvas, .live div, .live output, .hint { display: none; } }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f6f6f6; padding: .6rem; }
 </style>
 """
 
 
-def _element(tag: str, text: str, css_class: str = "") -> str:
-    """All text enters the page through here."""
-    attribute = f' class="{css_class}"' if css_class else ""
-    return f"<{tag}{attribute}>{escape(text)}</{tag}>\n"
-
-
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    cells = (
-        "".join(_element("td" if index else "th", cell) for cell in row) for index, row in enumerate(rows)
-    )
-    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>\n"
-
-
-def _figure(caption: str, picture: bytes | str) -> str:
-    if isinstance(picture, bytes):
-        body = (
-            f'<img alt="{escape(caption)}" src="data:image/png;base64,{base64.b64encode(picture).decode()}">'
-        )
-    else:
-        body = _element("p", picture)
-    return f"<figure>{_element('figcaption', caption)}{body}</figure>\n"
+def _figure(caption: str, picture: figures.Picture | str) -> str:
+    if isinstance(picture, str):
+        return f"<figure>{element('figcaption', caption)}{element('p', picture)}</figure>\n"
+    data = f' data-chart="{escape(picture.curves)}"' if picture.curves else ""
+    return f"<figure{data}>{element('figcaption', caption)}{image(picture.png, caption)}</figure>\n"
 
 
 def _fit_section(fit: Fit) -> Iterator[str]:
-    yield _element("p", f"rms error {fit.rms:.3g} over {len(fit.comparisons)} measurement(s)", "verdict")
-    yield from (_element("p", note, "note") for note in fit.notes)
-    yield _table(value_rows(fit))
+    yield element("p", f"rms error {fit.rms:.3g} over {len(fit.comparisons)} measurement(s)", "verdict")
+    yield from (element("p", note, "note") for note in fit.notes)
+    yield html_table(value_rows(fit))
     correlations = [[name, *(f"{x:+.3f}" for x in row.values())] for name, row in fit.correlation.items()]
-    yield _table([["correlation", *fit.values], *correlations])
+    yield html_table([["correlation", *fit.values], *correlations])
 
 
 def _comparison_section(result: Comparison) -> Iterator[str]:
     measured = result.measured
-    yield _element("h2", measured.name or "Measurement")
-    yield _element(
+    yield element("h2", measured.name or "Measurement")
+    yield element(
         "p", verdict_of(result), {None: "verdict", True: "verdict pass", False: "verdict fail"}[result.passed]
     )
-    yield from (_element("p", note, "note") for note in result.notes)
-    yield _element(
+    yield from (element("p", note, "note") for note in result.notes)
+    yield element(
         "p", f"{measured.f.size} points, {span(measured.f)}, against {result.predicted.name or 'the model'}."
     )
-    yield _table(deviation_rows(result))
-    if diagram := figures.schematic(result):
-        yield _figure("Schematic", diagram)
+    yield html_table(deviation_rows(result))
+    if result.model is not None:
+        yield _figure("Schematic", figures.Picture(figures.schematic(result.model)))
+    yield element("p", "Point at a curve to read it. Drag to zoom in, and double-click to go back.", "hint")
     yield '<div class="charts">\n'
     yield from (_figure(*chart) for chart in figures.charts(result))
     yield "</div>\n"
     if result.model is not None:
-        yield _element("h3", "Model") + _element("pre", str(result.model))
+        yield element("h3", "Model") + element("pre", str(result.model))
     if measured.comments:
-        yield _element("h3", "Comments in the measurement") + _element("pre", str(measured.comments))
+        yield element("h3", "Comments in the measurement") + element("pre", str(measured.comments))
 
 
 def write_report(path: PathLike, comparisons: Sequence[Comparison], fit: Fit | None = None) -> None:
@@ -111,9 +104,17 @@ def write_report(path: PathLike, comparisons: Sequence[Comparison], fit: Fit | N
         )
     names = ", ".join(result.measured.name or "a measurement" for result in comparisons)
     title = f"{'Fit to' if fit else 'Comparison with'} {names}"
-    pieces = [_HEAD, _element("title", title), "</head>\n<body>\n", _element("h1", title)]
+    script = files(__package__).joinpath("charts.js").read_text("utf-8")
+    # The browser is told to run this script, and no other.
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    pieces = [
+        _HEAD.replace("DIGEST", digest),
+        element("title", title),
+        "</head>\n<body>\n",
+        element("h1", title),
+    ]
     if fit:
         pieces += _fit_section(fit)
     for result in comparisons:
         pieces += _comparison_section(result)
-    write_whole(target, [*pieces, "</body>\n</html>\n"])
+    write_whole(target, [*pieces, f"<script>{script}</script>\n</body>\n</html>\n"])

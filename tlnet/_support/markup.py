@@ -1,0 +1,53 @@
+"""Text as HTML. All text enters a page or a notebook through here, and is escaped."""
+
+import base64
+from collections.abc import Sequence
+from html import escape
+from typing import TypeAlias
+
+Rows: TypeAlias = Sequence[Sequence[str]]
+# A paragraph, or a table whose first row is its heading.
+Block: TypeAlias = str | Rows
+
+_MOST_ROWS, _MOST_CHARACTERS = 40, 2000
+
+
+def element(tag: str, text: str, css_class: str = "") -> str:
+    attribute = f' class="{css_class}"' if css_class else ""
+    return f"<{tag}{attribute}>{escape(text)}</{tag}>\n"
+
+
+def html_table(rows: Rows) -> str:
+    cells = (
+        "".join(element("td" if index else "th", cell) for cell in row) for index, row in enumerate(rows)
+    )
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>\n"
+
+
+def image(png: bytes, description: str) -> str:
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+
+
+def cut_short(text: str) -> str:
+    return text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + " …"
+
+
+def notebook_cell(html: str) -> str:
+    """The classes keep a notebook from setting a name with dollar signs as mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">\n{html}</div>'
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, str):
+        return element("p", cut_short(block))
+    hidden = len(block) - _MOST_ROWS
+    if hidden > 1:
+        block = [*block[: _MOST_ROWS - 5], [f"… {hidden} more rows"], *block[-5:]]
+    # No-break spaces keep the indents of nested parts.
+    return html_table(
+        [[cut_short(cell).replace("  ", "\N{NO-BREAK SPACE}" * 2) for cell in row] for row in block]
+    )
+
+
+def blocks_html(blocks: Sequence[Block]) -> str:
+    return notebook_cell("".join(map(_block, blocks)))
