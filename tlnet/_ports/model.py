@@ -10,6 +10,7 @@ from typing_extensions import dataclass_transform
 
 from .._support.arrays import Numeric, Shape
 from .._support.errors import TlnetValueError
+from .._support.markup import cut_short, element, notebook_cell
 from .._support.text import Printable, engineering
 from .parameters import Parameter, checked, flag, nested, number, single
 from .sweep import Sweep
@@ -145,6 +146,9 @@ class Model(Printable):
 
     def __str__(self) -> str:
         return self._printed(exact=False)
+
+    def _repr_html_(self) -> str:
+        return notebook_cell(element("pre", cut_short(str(self))))
 
     def _printed(self, exact: bool) -> str:
         try:

@@ -15,6 +15,7 @@ from .._engine.loaded import Loaded, to_s
 from .._support.arrays import Array, Numeric, Shape
 from .._support.checks import Band, Frequencies, NetworkLike, brief, frequencies, references
 from .._support.errors import TlnetTypeError, TlnetValueError
+from .._support.presenting import present
 from . import operations
 from .model import Model, model
 from .modes import Modes, labelled
@@ -127,6 +128,9 @@ class Part(Model, ABC):
     @abstractmethod
     def _scattering(self, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
         """S-parameters with two matrix axes, for a one-port too."""
+
+    def _repr_html_(self) -> str:
+        return str(present("_report.notebook:part_html", self))
 
     def _evaluate(
         self, compute: Callable[[Sweep], Numeric], f: Frequencies, entries: Shape, context: Context | None

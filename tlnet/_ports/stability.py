@@ -6,6 +6,7 @@ import numpy as np
 from typing_extensions import NamedTuple
 
 from .._support.arrays import Array, Reals, quotient, real_result
+from .._support.markup import blocks_html
 from .._support.text import span
 
 
@@ -18,6 +19,10 @@ class Stability(NamedTuple, Generic[Reals]):
     k: Reals
     mu: Reals
     max_gain_db: Reals
+
+    def _repr_html_(self) -> str:
+        figures = [span(self.k, "", 3), span(self.mu, "", 3), span(self.max_gain_db, "dB", 3)]
+        return blocks_html([str(self).partition(":")[0], [["K", "μ", "maximum gain"], figures]])
 
     def __str__(self) -> str:
         unstable = int(np.sum(self.mu < 1 - 1e-9))

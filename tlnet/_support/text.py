@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Numeric
+from .markup import Block, blocks_html
 
 PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 
@@ -74,7 +75,13 @@ class Printable:
         return str(self)
 
     def __str__(self) -> str:
+        return "\n".join(block if isinstance(block, str) else table(block) for block in self._blocks())
+
+    def _blocks(self) -> Sequence[Block]:
         raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return blocks_html(self._blocks())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

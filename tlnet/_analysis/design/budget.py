@@ -1,5 +1,6 @@
 """Gain and noise figure along a chain."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..._ports.two_port import TwoPort
 from ..._support.arrays import RealArray, decibels
 from ..._support.checks import Frequencies, brief, frequencies
 from ..._support.errors import TlnetTypeError
-from ..._support.text import Printable, numbered, span, table
+from ..._support.markup import Block
+from ..._support.text import Printable, numbered, span
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -30,7 +32,7 @@ class Budget(Printable):
     gain_db: RealArray
     noise_figure_db: RealArray
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         def cell(values: RealArray) -> str:
             return " to ".join(dict.fromkeys(f"{round(x, 2) + 0:.2f}" for x in (values.min(), values.max())))
 
@@ -38,7 +40,7 @@ class Budget(Printable):
             [name, cell(x), cell(y)]
             for name, x, y in zip(self.names, self.gain_db, self.noise_figure_db, strict=True)
         ]
-        return f"At {span(self.f)}\n" + table([["after", "gain (dB)", "noise figure (dB)"], *rows])
+        return [f"At {span(self.f)}", [["after", "gain (dB)", "noise figure (dB)"], *rows]]
 
 
 def budget(

@@ -34,10 +34,11 @@ from ..._support.checks import (
     scalar,
 )
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
+from ..._support.markup import Block
 from ..._support.memory import require_room
+from ..._support.presenting import present
 from ..._support.results import Result
-from ..._support.text import engineering, parameter_name, span, table
-from ..presenting import present
+from ..._support.text import engineering, parameter_name, span
 from ..search.builder import Build, Builder, View, parameter_names
 from .spec import Specs, achieved, as_specs, usage_of, views_of
 from .trials import Summary, Trials
@@ -223,7 +224,7 @@ class MonteCarlo(Result):
         """The same as `tlnet.plot.envelope`."""
         return cast("Axes", present("plot:envelope", self, parameters, ax=ax))
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         std = self.std.reshape(-1, *self.std.shape[-2:])
         rows = [["", "largest std", "at"]]
         for column, row in np.ndindex(std.shape[1:]):
@@ -235,7 +236,7 @@ class MonteCarlo(Result):
                     engineering(self._f.flat[worst], "Hz"),
                 ]
             )
-        return f"{self.trials} trials of {', '.join(self.values)} over {span(self._f)}\n{table(rows)}"
+        return [f"{self.trials} trials of {', '.join(self.values)} over {span(self._f)}", rows]
 
 
 def monte_carlo(

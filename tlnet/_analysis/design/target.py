@@ -17,6 +17,7 @@ from ..._ports.sweep import Context
 from ..._ports.two_port import TwoPort
 from ..._support.checks import COMPLEX, POSITIVE, brief, numbers, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
+from ..._support.markup import blocks_html
 from ..._support.slips import design_frequency
 from ..._support.text import engineering
 
@@ -34,6 +35,10 @@ class Solutions(list[TwoPort]):
 
     def efficiency(self, network: TwoPort) -> float:
         return self._efficiencies[network]
+
+    def _repr_html_(self) -> str:
+        rows = [[str(k), str(x), f"{self._efficiencies.get(x, 1):.2%}"] for k, x in enumerate(self)]
+        return blocks_html([[["", "network", "efficiency"], *rows]])
 
     def __repr__(self) -> str:
         def text(network: TwoPort) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
@@ -14,8 +14,9 @@ from ..._ports.part import USUAL, Reference
 from ..._support.arrays import Array, Numeric
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
+from ..._support.markup import Block
 from ..._support.slips import design_frequency
-from ..._support.text import Printable, table
+from ..._support.text import Printable
 from ..search.box import MARGIN, Bounds, Box
 from ..search.builder import Builder, Built, View
 from ..search.descent import Objective, linearised
@@ -43,14 +44,12 @@ class Tuning(Printable, Generic[Built]):
     margins: dict[Spec, float]
     notes: tuple[str, ...]
 
-    def __str__(self) -> str:
-        values = table(
-            [["parameter", "value"], *([name, f"{value:.6g}"] for name, value in self.values.items())]
-        )
+    def _blocks(self) -> Sequence[Block]:
+        values = [["parameter", "value"], *([name, f"{value:.6g}"] for name, value in self.values.items())]
         verdicts = (
             f"{'met' if x >= 0 else 'MISSED'} by {abs(x):.3g} dB: {spec}" for spec, x in self.margins.items()
         )
-        return "\n".join([values, *verdicts, *(f"Note: {note}." for note in self.notes)])
+        return [values, *verdicts, *(f"Note: {note}." for note in self.notes)]
 
 
 def tune(

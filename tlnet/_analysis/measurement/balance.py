@@ -1,5 +1,6 @@
 """How alike the two conductors of a differential channel are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._ports.modes import modes_of
 from ..._ports.paths import Pairs
 from ..._ports.unmeasured import entries_of, phaseless
 from ..._support.arrays import Array, decibels
+from ..._support.markup import Block
 from ..._support.text import Printable, engineering
 from .compare import extra_delay
 
@@ -40,6 +42,9 @@ class Balance(Printable):
     wideband_skew: float | None = None
     mode_conversion_db: float | None = None
     mode_conversion_at: float | None = None
+
+    def _blocks(self) -> Sequence[Block]:
+        return [[["pair", ""], *(line.split(": ", 1) for line in str(self).splitlines())]]
 
     def __str__(self) -> str:
         lines = [f"Through paths: {paths_text(self.through_paths)}"] if self.through_paths else []

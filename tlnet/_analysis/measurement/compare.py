@@ -20,8 +20,9 @@ from ..._support.arrays import Array, decibels, rms
 from ..._support.checks import NON_NEGATIVE, Band, scalar
 from ..._support.errors import TlnetValueError
 from ..._support.files import PathLike
-from ..._support.text import Printable, engineering, span, table
-from ..presenting import present
+from ..._support.markup import Block
+from ..._support.presenting import present
+from ..._support.text import Printable, engineering, span
 from .reading import Reading
 
 if TYPE_CHECKING:
@@ -116,12 +117,10 @@ class Comparison(Printable):
         """Write one self-contained HTML page."""
         present("_report.page:write_report", path, [self])
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         f = self.measured.f
         title = f"Against {self.measured.name or 'the measurement'}: {f.size} points, {span(f)}"
-        return "\n".join(
-            [title, table(deviation_rows(self)), verdict_of(self), *(f"Note: {note}." for note in self.notes)]
-        )
+        return [title, deviation_rows(self), verdict_of(self), *(f"Note: {note}." for note in self.notes)]
 
 
 def deviation_rows(result: Comparison) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,9 @@ from ..._ports.model import model
 from ..._ports.sweep import Sweep
 from ..._support.arrays import Array, ComplexArray, RealArray, quotient
 from ..._support.errors import TlnetValueError
+from ..._support.markup import Block
 from ..._support.results import Result
-from ..._support.text import engineering, span, table
+from ..._support.text import engineering, span
 
 
 def _passive(immittance: Array) -> Array:
@@ -99,11 +101,11 @@ class ExtractedLine(Result):
             self.f, self.propagation_constant, np.interp(self.f, self.f[trusted], z0[trusted])
         )
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         usable = np.flatnonzero(self.reliable) if self.reliable.any() else np.arange(self.f.size)
         rows = [["f", "z0", "εeff", "velocity factor", "dB/m"]]
         for k in np.unique(usable[np.linspace(0, usable.size - 1, 6).astype(int)]):
             numbers = self.effective_permittivity[k], self.velocity_factor[k], self.attenuation_db[k]
             z0 = f"{self.characteristic_impedance[k]:.2f} Ω"
             rows.append([engineering(self.f[k], "Hz"), z0, *(f"{x:.4g}" for x in numbers)])
-        return f"{table(rows)}\nz0 is reliable at {self.reliable.sum()} of {self.f.size} points"
+        return [rows, f"z0 is reliable at {self.reliable.sum()} of {self.f.size} points"]

@@ -15,8 +15,9 @@ from ..._support.arrays import Array, quotient, rms
 from ..._support.checks import Band, count
 from ..._support.errors import TlnetValueError, quiet, warn
 from ..._support.files import PathLike
-from ..._support.text import Printable, table
-from ..presenting import present
+from ..._support.markup import Block
+from ..._support.presenting import present
+from ..._support.text import Printable
 from ..search.box import Bounds, Box
 from ..search.builder import Builder, Built
 from ..search.descent import linearised
@@ -68,11 +69,11 @@ class Fit(Printable, Generic[Built]):
         """Write one self-contained HTML page."""
         present("_report.page:write_report", path, self.comparisons, self)
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         errors = [
             f"rms error {x.rms:.3g} against {x.measured.name or 'the measurement'}" for x in self.comparisons
         ]
-        return "\n".join([table(value_rows(self)), *errors, *(f"Note: {note}." for note in self.notes)])
+        return [value_rows(self), *errors, *(f"Note: {note}." for note in self.notes)]
 
 
 def value_rows(result: Fit) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._ports.data import Data
 from ..._ports.unmeasured import entries_of, missing_names, phaseless
 from ..._support.arrays import decibels
 from ..._support.checks import NON_NEGATIVE, scalar
+from ..._support.markup import Block
 from ..._support.text import Printable, engineering, span
 
 
@@ -36,6 +38,11 @@ class Health(Printable):
     _summary: str
     _offending: tuple[int, int]
     magnitude_only: tuple[str, ...] = ()
+
+    def _blocks(self) -> Sequence[Block]:
+        summary, *findings = str(self).splitlines()
+        rows = [line.split(": ", 1) for line in findings if ": " in line]
+        return [summary, [["verdict", "reason"], *rows], *(line for line in findings if ": " not in line)]
 
     def __str__(self) -> str:
         gain = f"{decibels(self.gain):+.3f} dB at {engineering(self.gain_at, 'Hz')}"

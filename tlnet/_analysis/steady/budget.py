@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, cast
 
 import numpy as np
 
 from ..._support.arrays import Numeric, Reals
-from ..._support.text import Printable, engineering, table
+from ..._support.markup import Block
+from ..._support.text import Printable, engineering
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class PowerBudget(Printable, Generic[Reals]):
         totals: list[Numeric] = [np.zeros_like(self.input), *(part.total for part in self.parts)]
         return cast("Reals", np.sum(totals, axis=0))
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         entries: list[tuple[str, Numeric]] = [
             ("available", self.available),
             ("reflected", self.reflected),
@@ -76,4 +78,4 @@ class PowerBudget(Printable, Generic[Reals]):
                 rows.append([label, engineering(shown, "W"), ""])
             else:
                 rows.append([label, engineering(shown, "W"), f"{(shown / self.input).item():.1%}"])
-        return table(rows)
+        return [rows]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Generic, NoReturn, cast, overload
 
 import numpy as np
@@ -38,8 +39,9 @@ from ..._support.arrays import (
 )
 from ..._support.checks import COMPLEX, Frequencies, FrequencyList, frequencies
 from ..._support.errors import TlnetValueError, quiet, warn
+from ..._support.markup import Block
 from ..._support.results import Result
-from ..._support.text import engineering, span, table
+from ..._support.text import engineering, span
 from .accounting import Accounts, has_ends
 from .budget import Dissipation, PowerBudget
 from .circuit import Circuit
@@ -332,7 +334,7 @@ class Solution(Result, Generic[Phasors, Reals]):
             cast("tuple[Dissipation[Reals], ...]", accounts.loads),
         )
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         rows = [["", "|U|", "|I|", "power"]]
         for label, index in (("input", 1), ("load", -1)):
             state = self._fields.at_junction(index)
@@ -344,7 +346,7 @@ class Solution(Result, Generic[Phasors, Reals]):
                     span(power_of(state), "W"),
                 ]
             )
-        return f"Steady state at {engineering(self._f, 'Hz')}, over {span(self.length, 'm')}\n{table(rows)}"
+        return [f"Steady state at {engineering(self._f, 'Hz')}, over {span(self.length, 'm')}", rows]
 
 
 class _LineSolution(Solution[Phasors, Reals]):

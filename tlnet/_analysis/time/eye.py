@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
@@ -12,10 +12,11 @@ from ..._parts.patterns import symbols_of
 from ..._parts.waveforms import Bits
 from ..._support.arrays import Array, RealOrArray, real_result
 from ..._support.errors import TlnetValueError, quiet, warn
+from ..._support.markup import Block
 from ..._support.memory import require_room
+from ..._support.presenting import present
 from ..._support.results import Result
 from ..._support.text import span
-from ..presenting import present
 from .drives import Drives
 from .simulation import Simulation
 
@@ -75,6 +76,14 @@ class Eye(Result):
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """The density of the traces, with the opening marked."""
         return cast("Axes", present("plot:eye", self, ax=ax))
+
+    def _blocks(self) -> Sequence[Block]:
+        figures = [
+            span(self.height, "V", 3),
+            *(span(x, "s", 3) for x in (self.width, self.jitter, self.delay)),
+        ]
+        rows = [["height", "width", "jitter", "delay"], figures]
+        return [rows] if self.is_open else [str(self), rows]
 
     def __str__(self) -> str:
         counted = f"delay {span(self.delay, 's')}, {min(len(x.traces) for x in self._openings)} symbols"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
@@ -12,9 +13,10 @@ from ..._media.medium import LIGHT_SPEED
 from ..._support.arrays import Array, RealArray, quotient
 from ..._support.checks import POSITIVE, VELOCITY_FACTOR, scalar
 from ..._support.errors import TlnetValueError
+from ..._support.markup import Block
+from ..._support.presenting import present
 from ..._support.results import Result
 from ..._support.text import engineering, span
-from ..presenting import present
 from . import discontinuities, peeling
 from .discontinuities import Discontinuity
 
@@ -95,6 +97,10 @@ class Reflectogram(Result):
     def plot(self, ax: Axes | None = None, *, velocity_factor: float | None = None) -> Axes:
         """The same as `tlnet.plot.tdr`."""
         return cast("Axes", present("plot:tdr", self, velocity_factor, ax=ax))
+
+    def _blocks(self) -> Sequence[Block]:
+        rows = [[x.kind, engineering(x.time, "s"), f"{x.reflection:+.3f}"] for x in self.discontinuities(1)]
+        return [*str(self).splitlines(), [["discontinuity", "round trip", "reflection"], *rows]]
 
     def __str__(self) -> str:
         title = {"lowpass": "Step", "bandpass": "Band-pass impulse"}[self.mode]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from typing import Generic, cast, overload
 
 import numpy as np
@@ -11,8 +12,9 @@ from ..._ports.one_port import OnePort
 from ..._support.arrays import Array, RealArray, RealLike, RealList, RealOrArray, Reals, real_result, shaped
 from ..._support.checks import choice, numbers, scalar
 from ..._support.errors import TlnetValueError
+from ..._support.markup import Block
 from ..._support.results import Result
-from ..._support.text import span, table
+from ..._support.text import span
 from ..steady.circuit import Circuit
 from ..steady.probes import named, positions
 from .drives import Drives
@@ -93,14 +95,14 @@ class Transient(Result, Generic[Reals]):
         narrowed.narrow_to(narrowed.whole.mesh.line(name))
         return Transient(narrowed)
 
-    def __str__(self) -> str:
+    def _blocks(self) -> Sequence[Block]:
         rows = [["", "lowest", "highest", "last"]]
         last = int(np.argmax(self._t))
         for label, junction in (("input", 1), ("load", -1)):
             values = self._simulation.at_end(junction, of_current=False)[..., 0]
             tidy = np.round(values / (abs(values).max() or 1), 3) * abs(values).max() + 0.0
             rows.append([label, *(span(x, "V", 3) for x in (tidy.min(), tidy.max(), tidy[..., last]))])
-        return f"Transient over {span(self._t, 's')}\n{table(rows)}"
+        return [f"Transient over {span(self._t, 's')}", rows]
 
 
 def simulation_of(result: Transient) -> Simulation:

@@ -1,4 +1,4 @@
-"""The one call upward: how a result's `.plot()` and `.report()` reach the layers that draw."""
+"""The one call upward: how `.plot()`, `.report()` and a part in a notebook reach the layers that draw."""
 
 import pkgutil
 from typing import Any

@@ -1,0 +1,13 @@
+"""A part in a notebook."""
+
+from .._ports.part import Part
+from .._support.errors import quiet
+from .._support.markup import cut_short, element, image, notebook_cell
+from .figures import schematic
+
+
+def part_html(part: Part) -> str:
+    with quiet():
+        return notebook_cell(
+            image(schematic(part, dpi=80), "Schematic") + element("pre", cut_short(str(part)))
+        )
