@@ -1,5 +1,7 @@
 """Tell a file's format by its content, and read it."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,5 +1,7 @@
 """Gain and noise figure along a chain."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 

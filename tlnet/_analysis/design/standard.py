@@ -1,5 +1,7 @@
 """Values that can be bought: the E series of IEC 60063."""
 
+from __future__ import annotations
+
 import dataclasses
 import itertools
 import math

@@ -1,5 +1,7 @@
 """The one-port inside a two-port fixture."""
 
+from __future__ import annotations
+
 from typing import cast
 
 import numpy as np

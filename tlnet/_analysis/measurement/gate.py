@@ -1,5 +1,7 @@
 """Keep or remove what arrives between two times."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
