@@ -97,5 +97,6 @@ from ._support.errors import (
 )
 from ._touchstone.reader import read_touchstone as read_touchstone
 from ._touchstone.writer import write_touchstone as write_touchstone
+from .plot._explore import Explorer as Explorer, explore as explore
 
 __version__: str

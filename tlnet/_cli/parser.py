@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from .._support.errors import TlnetValueError
 from . import cleaning, commands
+from .explore import explore
 from .eye import eye
 from .fit import fit
 from .line import line
@@ -81,9 +82,7 @@ def _add_line(parser: argparse.ArgumentParser) -> None:
     trace.add_argument("-o", "--output", metavar="FILE", help="draw the cross-section and its field")
 
 
-def _add_fit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help=f"model.py:build, or one of {', '.join(STOCK)}")
-    parser.add_argument("files", nargs="+", metavar="FILE")
+def _add_bounds(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bounds",
         nargs="+",
@@ -92,6 +91,12 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=LOW:HIGH",
         help="or NAME=VALUE to fix it",
     )
+
+
+def _add_fit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help=f"model.py:build, or one of {', '.join(STOCK)}")
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    _add_bounds(parser)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--tolerance", type=float, metavar="X", help="fail if the rms error is larger")
     parser.add_argument("--report", metavar="FILE", help="write an HTML report")
@@ -207,6 +212,14 @@ def build_parser(version: str) -> argparse.ArgumentParser:
     _add_pairs(sub)
 
     _add_fit(add(fit, "fit a built-in model, or one of your own, to measurements"))
+
+    sub = add(explore, "tune a model by hand with sliders, and print its values when the window closes")
+    sub.add_argument("model", metavar="MODEL", help="model.py:build")
+    sub.add_argument("file", nargs="?", metavar="FILE", help="a measurement to draw behind it")
+    sub.add_argument("--parameters", nargs="+", metavar="Sij", help="such as S11 S21")
+    sub.add_argument("-o", "--output", metavar="FILE", help="also save the last picture")
+    _add_bounds(sub)
+    _add_band(sub)
 
     sub = add(cleaning.deembed, "take fixtures out of a measurement")
     sub.add_argument("file")

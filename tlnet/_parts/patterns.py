@@ -1,5 +1,7 @@
 """Patterns of symbols, for `Bits`."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,13 +21,13 @@ from ._traces import Names, Trace, entries, listed
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FREQUENCY, _MAGNITUDE = ("Frequency", "Hz"), ("Magnitude (dB)", "")
+FREQUENCY, MAGNITUDE = ("Frequency", "Hz"), ("Magnitude (dB)", "")
 # A perfect null would stretch the axis to −300 dB.
 _FLOOR_DB = -160.0
 _HIGHEST_VSWR = 10
 
 
-def _db(values: Array) -> Array:
+def floored_db(values: Array) -> Array:
     return np.asarray(np.maximum(decibels(values), _FLOOR_DB))
 
 
@@ -38,7 +38,7 @@ def _draw(
     for curve, family in zip(curves, families, strict=True):
         f = curve.trace.sampler.f
         draw_family(ax, curve, f, family, marker="o" if f.size == 1 else "")
-    return finish(ax, _FREQUENCY, quantity)
+    return finish(ax, FREQUENCY, quantity)
 
 
 def s_parameters(
@@ -56,7 +56,7 @@ def s_parameters(
     other plots against frequency it takes a list or a dict of subjects too, and names each in the legend.
     """
     traces = curves_of(subject, f, parameters, "column", reference, label, needs_phase=False)
-    return _draw(ax, traces, lambda trace: _db(trace.family), _MAGNITUDE)
+    return _draw(ax, traces, lambda trace: floored_db(trace.family), MAGNITUDE)
 
 
 def phase(
@@ -122,7 +122,7 @@ def _compared(result: Comparison, parameters: Names) -> Iterable[tuple[str, Arra
     return [both_sides(result.measured, result.predicted, name)[::2] for name in names]
 
 
-def comparison(result: Comparison | Fit[Any], parameters: Names = None, *, ax: Axes | None = None) -> Axes:
+def comparison(result: Comparison | Fit, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
     """The model's |S| in dB over the measurement's, or over each one of a fit."""
     from matplotlib.colors import to_rgb
 
@@ -131,18 +131,18 @@ def comparison(result: Comparison | Fit[Any], parameters: Names = None, *, ax: A
     lowest = 0.0
     for one, name, (measured, predicted) in traces:
         source = literal(one.measured.name) if len(results) > 1 and one.measured.name else "measured"
-        (line,) = ax.plot(one.measured.f, _db(measured), lw=2.5, alpha=0.4, label=f"{name} {source}")
+        (line,) = ax.plot(one.measured.f, floored_db(measured), lw=2.5, alpha=0.4, label=f"{name} {source}")
         ax.plot(
             one.measured.f,
-            _db(predicted),
+            floored_db(predicted),
             lw=1,
             ls="--",
             color=np.multiply(to_rgb(line.get_color()), 0.4) + np.multiply(to_rgb(ink()), 0.6),
             label=f"{name} model",
         )
-        lowest = min(lowest, _db(measured).min())
+        lowest = min(lowest, floored_db(measured).min())
     ax.set_ylim(bottom=max(ax.get_ylim()[0], lowest - 10))
-    return finish(ax, _FREQUENCY, _MAGNITUDE)
+    return finish(ax, FREQUENCY, MAGNITUDE)
 
 
 def residuals(result: Comparison, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
@@ -154,7 +154,7 @@ def residuals(result: Comparison, parameters: Names = None, *, ax: Axes | None =
     if result.tolerance is not None:
         ax.axhline(result.tolerance, color=ink(), ls="--", lw=1, label="tolerance")
     ax.set_ylim(bottom=0)
-    return finish(ax, _FREQUENCY, ("Vector error", ""))
+    return finish(ax, FREQUENCY, ("Vector error", ""))
 
 
 def envelope(study: MonteCarlo, parameters: Names = None, *, ax: Axes | None = None) -> Axes:
@@ -163,8 +163,8 @@ def envelope(study: MonteCarlo, parameters: Names = None, *, ax: Axes | None = N
     f = np.ravel(study.f)
     traces, ax = entries(levels.reshape(5, f.size, *levels.shape[-2:]), parameters), new_axes(ax)
     for name, values in traces:
-        least, low, median, high, most = _db(values)
+        least, low, median, high, most = floored_db(values)
         (line,) = ax.plot(f, median, label=f"{name} median")
         ax.fill_between(f, low, high, color=line.get_color(), alpha=0.35, lw=0, label="5 to 95 %")
         ax.fill_between(f, least, most, color=line.get_color(), alpha=0.12, lw=0, label="all trials")
-    return finish(ax, _FREQUENCY, _MAGNITUDE)
+    return finish(ax, FREQUENCY, MAGNITUDE)

@@ -31,7 +31,7 @@ _MOST_LEGEND_ENTRIES = 10
 _ZOOMED = 0.3
 
 
-def _chart(ax: Axes | None) -> Axes:
+def empty_chart(ax: Axes | None) -> Axes:
     from skrf.plotting import smith as draw_chart
 
     ax = new_axes(ax, (5.6, 5.6))
@@ -93,7 +93,7 @@ def smith(
 ) -> Axes:
     """Reflections against frequency, with a dot at the lowest. Call it again with `ax` to overlay."""
     curves = curves_of(subject, f, parameters, "reflections", reference, label)
-    families, ax = [curve.trace.family for curve in curves], _chart(ax)
+    families, ax = [curve.trace.family for curve in curves], empty_chart(ax)
     for curve, family in zip(curves, families, strict=True):
         start = f"from {engineering(curve.trace.sampler.f[0], 'Hz')}"
         draw_family(ax, curve, family.real, family.imag, start, marker="o", markevery=[0], lw=1.2)
@@ -110,7 +110,7 @@ def circles(
     part = subject if isinstance(subject, Part) else measured(subject)
     if not isinstance(part, TwoPort):
         raise TlnetTypeError(f"circles are those of a two-port, and this has {part.ports} port(s)")
-    network, ax = part.network([scalar(at, "at", NON_NEGATIVE)]), _chart(ax)
+    network, ax = part.network([scalar(at, "at", NON_NEGATIVE)]), empty_chart(ax)
     (s11, s12), (s21, s22) = network.s[0]
     x = np.linspace(-1, 1, 401)
     ends = x + 1j * x[:, None]
@@ -162,7 +162,7 @@ def _lumped_path(start: tuple[Array, Array], end: tuple[Array, Array]) -> tuple[
 def impedance_path(solution: Solution, *, reference: float = 50, ax: Axes | None = None) -> Axes:
     """The impedance's path from the load to the source, part by part, at one frequency."""
     fields = single_case(require(solution, Solution, "solve"), "impedance_path")
-    circuit, reference, ax = fields.circuit, scalar(reference, "reference", POSITIVE), _chart(ax)
+    circuit, reference, ax = fields.circuit, scalar(reference, "reference", POSITIVE), empty_chart(ax)
 
     def draw(voltage: Array, current: Array, *, label: str | None, **style: Any) -> None:
         reflection = power_wave_reflection(voltage, current, reference)

@@ -29,22 +29,22 @@ class Box:
                     "Give (low, high) with low < high; write a fixed value into build"
                 )
         self.low, self.high = np.array(pairs).T
-        self._is_log = (self.low > 0) & (self.high >= 100 * self.low)
+        self.is_log = (self.low > 0) & (self.high >= 100 * self.low)
         self._origin = self._warped(self.low)
         self._extent = self._warped(self.high) - self._origin
 
     def _warped(self, values: Array) -> Array:
-        return np.where(self._is_log, np.log(np.where(self._is_log, values, 1)), values)
+        return np.where(self.is_log, np.log(np.where(self.is_log, values, 1)), values)
 
     def values(self, unit: Array) -> Array:
         warped = self._origin + unit * self._extent
         return np.clip(
-            np.where(self._is_log, np.exp(np.where(self._is_log, warped, 0)), warped), self.low, self.high
+            np.where(self.is_log, np.exp(np.where(self.is_log, warped, 0)), warped), self.low, self.high
         )
 
     def slopes(self, unit: Array) -> Array:
         """How fast each value changes with its coordinate."""
-        return np.asarray(self._extent * np.where(self._is_log, self.values(unit), 1))
+        return np.asarray(self._extent * np.where(self.is_log, self.values(unit), 1))
 
     def starting_point(self, start: Mapping[str, float] | None) -> Array:
         """The coordinates of the values given, and the middle for the others."""

@@ -1,5 +1,7 @@
 """A model or a measurement as a SPICE subcircuit."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
