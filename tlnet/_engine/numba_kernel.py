@@ -20,17 +20,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 BLOCK = 136
-# Complex rows: the running product, the stage's values and matrix, and θ².
-A, B, C, D, FORWARD, REVERSE, P, Q, COSH, SINHC, SQUARE, SIZE = (2 * BLOCK * row for row in range(12))
-WORK_SIZE = SIZE + 2 * BLOCK
+# Complex rows: the running product, the stage's values and matrix, θ², and s.
+A, B, C, D, FORWARD, REVERSE, P, Q, COSH, SINHC, SQUARE, SIZE, S = (2 * BLOCK * row for row in range(13))
+WORK_SIZE = S + 2 * BLOCK
 
-# Taylor coefficients in θ², highest first, good to rounding for |θ| ≤ 1.
+# Taylor coefficients in θ², highest first, good to rounding for |θ| ≤ 2.
 # Arrays, because indexing a tuple compiles to a switch, which stops vectorisation.
-_TERMS = 9
+_TERMS = 12
 _COSH = np.array([1 / math.factorial(2 * k) for k in reversed(range(_TERMS))])
 _SINHC = np.array([1 / math.factorial(2 * k + 1) for k in reversed(range(_TERMS))])
-# Each doubling also doubles the rounding error, and exp(2⁸) still fits a float.
-_MOST_DOUBLINGS = 8
+# Each doubling also doubles the rounding error, and exp(2·2⁷) still fits a float.
+_MOST_DOUBLINGS = 7
 
 
 def _compiled(function: Function) -> Function:
@@ -107,15 +107,14 @@ def _hyperbolic_by_series(work: Array, n: int, doublings: int) -> None:
     shrink = 1.0 / (1 << (2 * doublings))
     for i in range(n):
         square = _times(_get(work, SQUARE + i), shrink)
-        cosh, sinhc = complex(_COSH[0]), complex(_SINHC[0])
-        for k in range(1, _TERMS):
-            cosh, sinhc = cosh * square, sinhc * square
-            cosh, sinhc = (
-                complex(cosh.real + _COSH[k], cosh.imag),
-                complex(sinhc.real + _SINHC[k], sinhc.imag),
-            )
-        _put(work, COSH + i, cosh)
-        _put(work, SINHC + i, sinhc)
+        # Goertzel's recurrence, which for real coefficients needs half the products of Horner's.
+        twice, norm = 2 * square.real, square.real * square.real + square.imag * square.imag
+        c1, c0, s1, s0 = _COSH[0], _COSH[1], _SINHC[0], _SINHC[1]
+        for k in range(2, _TERMS):
+            c1, c0 = c0 + twice * c1, _COSH[k] - norm * c1
+            s1, s0 = s0 + twice * s1, _SINHC[k] - norm * s1
+        _put(work, COSH + i, complex(c0 + square.real * c1, square.imag * c1))
+        _put(work, SINHC + i, complex(s0 + square.real * s1, square.imag * s1))
     for _ in range(doublings):
         for i in range(n):
             cosh, sinhc = _get(work, COSH + i), _get(work, SINHC + i)
@@ -148,7 +147,7 @@ def _hyperbolic_by_library(work: Array, n: int) -> None:
 
 @_compiled
 def _doublings_needed(work: Array, bits: Array, n: int) -> int:
-    """Store θ², and return how often θ must be halved to bring the largest within 1."""
+    """Store θ², and return how often θ must be halved to bring the largest within 2."""
     for i in range(n):
         square = _get(work, P + i) * _get(work, Q + i)
         _put(work, SQUARE + i, square)
@@ -158,7 +157,7 @@ def _doublings_needed(work: Array, bits: Array, n: int) -> int:
     for i in range(n):
         candidate = bits[SIZE + i]
         largest = candidate if candidate > largest else largest
-    doublings = ((largest >> 52) - 1021) >> 1
+    doublings = ((largest >> 52) - 1023) >> 1
     return doublings if doublings > 0 else 0
 
 
@@ -191,6 +190,11 @@ def _lumped(work: Array, n: int, series: bool, polynomial: bool) -> None:
 def _load(
     work: Array, row: int, n: int, constant: float, slope: float, table: Array, source: int, start: int
 ) -> None:
+    if source == 0:  # Already apart, which is quicker.
+        for i in range(n):
+            value = _get(work, S + i)
+            _put(work, row + i, complex(constant + slope * value.real, slope * value.imag))
+        return
     for i in range(n):
         value = table[np.uint64(source), np.uint64(start + i)]
         _put(work, row + i, complex(constant + slope * value.real, slope * value.imag))
@@ -211,6 +215,7 @@ def multiply(
                 work[i] = 0.0
             for i in range(n):
                 work[A + i] = work[D + i] = work[FORWARD + i] = work[REVERSE + i] = 1.0
+                _put(work, S + i, table[0, np.uint64(start + i)])
             # Roughly the factors of e that the product may have moved by since it was last rescaled.
             growth = 0
             for stage in range(kinds.size):
@@ -239,7 +244,7 @@ def multiply(
                     else:
                         _hyperbolic_by_series(work, n, doublings)
                     _line(work, n)
-                    growth += 8 + (1 << doublings) if doublings < _MOST_DOUBLINGS else 256
+                    growth += 8 + (2 << doublings) if doublings < _MOST_DOUBLINGS else 256
                 elif kind == MATRIX:
                     for i in range(n):
                         a, b = _get(work, P + i), _get(work, Q + i)

@@ -48,11 +48,12 @@ def product(stages: Sequence[Stage], s: Array, shape: Shape) -> Chain:
     for index, stage in enumerate(stages):
         tabulated: Sequence[Numeric]
         if isinstance(stage, Element):
-            kinds.append(stage.kind)
-            flat += stage[1:5]
-            if stage.x is None and stage.y is None:
+            kind, p0, p1, q0, q1, x, y = stage
+            kinds.append(kind)
+            flat += p0, p1, q0, q1
+            if x is None and y is None:
                 continue
-            tabulated = stage[5:]
+            tabulated = x, y
         else:
             kinds.append(MATRIX)
             flat += _NO_COEFFICIENTS
@@ -64,7 +65,7 @@ def product(stages: Sequence[Stage], s: Array, shape: Shape) -> Chain:
         for index, coefficient in enumerate(flat):
             coefficients[..., index] = coefficient
     else:
-        coefficients = np.array(flat, float)
+        coefficients = np.fromiter(flat, float, 4 * count)
     out = np.empty((6, models, s.size), complex)
     work = np.empty(WORK_SIZE)
     multiply(

@@ -54,8 +54,10 @@ def engine() -> str:
 def chain_product(stages: Sequence[Stage], s: Array, shape: Shape) -> Chain:
     """The product of the stages. Each entry has the shape `shape + s.shape`."""
     total = _engine()(stages or [THRU], s, shape)
-    doubtful = ~np.isfinite(total.forward)
-    faint = abs(total.forward) < _MIRROR
+    passed = abs(total.forward)
+    if passed.size and passed.min() >= _MIRROR and passed.max() < np.inf:
+        return total
+    doubtful, faint = ~np.isfinite(passed), passed < _MIRROR
     if faint.any():
         doubtful |= faint & _has_two_mirrors(stages, s)
     if doubtful.any():

@@ -1,6 +1,8 @@
 """The kinds of stage that every chain flattens to, and their matrices."""
 
-from typing import NamedTuple, TypeAlias
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -62,6 +64,9 @@ class Element(NamedTuple):
         constant, slope = (self.q0, self.q1) if self.kind == SERIES else (self.p0, self.p1)
         return type(constant) is float and type(slope) is float and constant == 1 and slope == 0
 
+
+# An element from a tuple of all its fields, in half the time, for the parts that long chains are made of.
+element_of: Callable[[tuple[Any, ...]], Element] = functools.partial(tuple.__new__, Element)
 
 Stage: TypeAlias = Element | Chain
 

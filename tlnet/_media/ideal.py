@@ -6,7 +6,7 @@ import dataclasses
 
 import numpy as np
 
-from .._engine.stages import LINE, Element
+from .._engine.stages import LINE, Element, element_of
 from .._ports.model import model
 from .._ports.parameters import NumberOrFunction, number
 from .._ports.sweep import Sweep
@@ -32,7 +32,7 @@ class Lossless(Medium):
         if callable(self.z0) or callable(self.velocity_factor):
             return super()._element(length, sweep)
         delay = length / (LIGHT_SPEED * self.velocity_factor)
-        return Element(LINE, 0.0, delay * self.z0, 0.0, delay / self.z0)
+        return element_of((LINE, 0.0, delay * self.z0, 0.0, delay / self.z0, None, None))
 
     def _nominal_velocity(self) -> Real | None:
         return None if callable(self.velocity_factor) else LIGHT_SPEED * self.velocity_factor
@@ -66,7 +66,7 @@ class RLGC(Medium):
         r, inductance, g, c = self.resistance, self.inductance, self.conductance, self.capacitance
         if callable(r) or callable(inductance) or callable(g) or callable(c):
             return super()._element(length, sweep)
-        return Element(LINE, r * length, inductance * length, g * length, c * length)
+        return element_of((LINE, r * length, inductance * length, g * length, c * length, None, None))
 
     def _nominal_velocity(self) -> Real | None:
         if callable(self.inductance) or callable(self.capacitance):

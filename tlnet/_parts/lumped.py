@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._engine.stages import Element, tabulated
+from .._engine.stages import Element, element_of, tabulated
 from .._ports.model import model
 from .._ports.one_port import OnePort
 from .._ports.parameters import (
@@ -67,7 +67,7 @@ class Capacitor(OnePort):
         capacitance, esr, esl = self.capacitance, self.esr, self.esl
         is_ideal = type(esr) is float and type(esl) is float and esr == esl == 0 and self.q is None
         if is_ideal and not callable(capacitance):
-            return Element(kind, 1.0, 0.0, 0.0, capacitance)
+            return element_of((kind, 1.0, 0.0, 0.0, capacitance, None, None))
         admittance = sweep.s * self._value("capacitance", sweep)
         leads = self._value("esr", sweep) + sweep.s * self._value("esl", sweep)
         loss: Numeric = 0.0

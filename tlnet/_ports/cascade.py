@@ -59,6 +59,8 @@ class Cascade(TwoPort):
     @property
     def parts(self) -> tuple[TwoPort, ...]:
         flat: tuple[TwoPort, ...] | None = self.__dict__.get("_flat")
+        if flat is None and ROWS.isdisjoint(map(type, self._operands)):
+            flat = self.__dict__["_flat"] = self._operands
         if flat is None:
             found = []
             pending = list(reversed(self._operands))

@@ -12,6 +12,7 @@ from .._support.arrays import Numeric, Shape
 from .._support.errors import TlnetValueError
 from .._support.markup import cut_short, element, notebook_cell
 from .._support.text import Printable, engineering
+from .constructor import constructor
 from .parameters import Parameter, checked, flag, nested, number, single
 from .sweep import Sweep
 
@@ -30,10 +31,7 @@ def model(kind: type[Kind]) -> type[Kind]:
     dataclasses.dataclass(frozen=True, eq=False, repr=False)(kind)
     fields = [field for field in dataclasses.fields(kind) if Parameter in field.metadata]
     kind._parameters = {field.name: field.metadata[Parameter] for field in fields}
-    kind._plan = tuple(
-        (field.name, field.default, declared.rule.lowest, declared.rule.highest, declared.kind)
-        for field, declared in zip(fields, kind._parameters.values(), strict=True)
-    )
+    kind.__init__ = constructor(kind)  # type: ignore[method-assign]
     return kind
 
 
@@ -47,26 +45,18 @@ class Model(Printable):
     # What to give where a model of this kind is wanted.
     _example: ClassVar[str] = "a model"
     _parameters: ClassVar[dict[str, Parameter]] = {}
-    # What the quick checks need of each parameter, as a chain builds hundreds of models.
-    _plan: ClassVar[tuple[tuple[str, object, float, float, type | None], ...]] = ()
     __dataclass_fields__: ClassVar[dict[str, Any]]
     # Keeps NumPy from treating a model as an element in `array ** model`.
     __array_ufunc__: ClassVar[None] = None
 
-    def __post_init__(self) -> None:
-        state = self.__dict__
-        for name, default, lowest, highest, kind in self._plan:
-            value = state[name]
-            if value is default:
-                continue
-            if type(value) in _PLAIN and lowest <= value <= highest:
-                if type(value) is not float:
-                    state[name] = float(value)
-            elif kind not in type(value).__mro__:  # isinstance is several times slower on an abstract class
-                self._accept(name, value)
-            elif value.shape:
-                self._widen(value.shape)
-        self._check()
+    def _take(self, name: str, value: Any) -> None:
+        declared = self._parameters[name]
+        if type(value) in _PLAIN and declared.rule.lowest <= value <= declared.rule.highest:
+            self.__dict__[name] = float(value)
+        elif declared.kind in type(value).__mro__:
+            self._widen(value.shape)
+        else:
+            self._accept(name, value)
 
     def _accept(self, name: str, value: object) -> None:
         declared = self._parameters[name]

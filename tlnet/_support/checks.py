@@ -149,6 +149,10 @@ def choice(value: object, label: str, options: Collection[str]) -> str:
 
 
 def frequencies(f: Frequencies) -> Array:
+    if type(f) is np.ndarray and f.dtype == float and f.size and f.min() > 0 and f.max() < math.inf:
+        points = f.copy()  # The usual case, in a third of the time.
+        points.flags.writeable = False
+        return points
     return np.asarray(numbers(f.f if isinstance(f, Frequency) else f, "frequency", NON_NEGATIVE))
 
 
