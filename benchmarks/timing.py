@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 
 def best_time(job: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
@@ -33,6 +33,11 @@ def peak_megabytes(code: str, environment: dict[str, str] | None = None) -> floa
 
 def report(subject: str, figure: float, unit: str, target: str, detail: str = "") -> None:
     print(f"{subject:<46}{figure:>9.3g} {unit:<3} target {target:<8} {detail}", flush=True)
+
+
+def skip(subject: str, missing: str) -> NoReturn:
+    print(f"{subject}: skipped, as it needs {missing}", flush=True)
+    raise SystemExit
 
 
 def require_agreement(subject: str, difference: float, tolerance: float) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import field
@@ -11,8 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
+from .._engine.chebyshev import chebyshev_points, interpolated, interpolation
 from .._engine.product import chain_product
-from .._engine.stages import LINE, Stage, tabulated
+from .._engine.stages import LINE, Stage, element_of, tabulated
 from .._engine.waves import chain_to_s
 from .._media.medium import ALMOST_ZERO_HZ, LIGHT_SPEED, Medium, wave_impedance
 from .._ports.model import model
@@ -23,13 +25,24 @@ from .._support.arrays import Array, Numeric, Real, RealLike, Shape, column, quo
 from .._support.checks import NON_NEGATIVE, POSITIVE, VELOCITY_FACTOR, brief, choice
 from .._support.errors import TlnetTypeError, TlnetValueError, quiet
 from .._support.text import engineering
+from .smoothness import smooth_profile
 
 _MOST_CELLS = 2**14
 _PROBES = 17
 _PROFILES = ("exponential", "linear", "klopfenstein")
+_LEGENDRE = np.polynomial.legendre.leggauss(24)
 _GAUSS_POINTS = 0.5 + np.array([-1, 1]) * np.sqrt(3) / 6
 # With these weights on a cell's two Gauss points, two uniform halves are accurate to fourth order.
 _NEAR, _FAR = 0.5 + np.sqrt(3) / 3, 0.5 - np.sqrt(3) / 3
+
+
+def _gauss_points(cells: int) -> Numeric:
+    return ((np.arange(cells)[:, None] + _GAUSS_POINTS) / cells).ravel()
+
+
+def _halves(values: Array) -> Numeric:
+    """From values at the Gauss points to those of a commutator-free Magnus step for each cell."""
+    return _NEAR * values + _FAR * values[np.arange(len(values)) ^ 1]
 
 
 @model
@@ -68,10 +81,8 @@ class Nonuniform(TwoPort):
         )
 
     def _sections(self, cells: int, sweep: Sweep) -> tuple[Array, Array]:
-        """Z and Y per metre of 2·cells uniform sections: a commutator-free Magnus step for each cell."""
-        fractions = ((np.arange(cells)[:, None] + _GAUSS_POINTS) / cells).ravel()
-        partner = np.arange(2 * cells) ^ 1
-        impedance, admittance = (_NEAR * x + _FAR * x[partner] for x in self._local(fractions, sweep))
+        """Z and Y per metre of 2·cells uniform sections."""
+        impedance, admittance = map(_halves, self._local(_gauss_points(cells), sweep))
         return impedance, admittance
 
     def _stages_of(self, cells: int, sweep: Sweep) -> list[Stage]:
@@ -154,20 +165,34 @@ class Taper(Nonuniform):
         """Any taper: `medium(x)` gives the cross-section at the fraction x of the length, from 0 to 1."""
         return GradedLine(medium, length, tolerance=tolerance, name=name)
 
-    def _profile(self, fractions: Array, sweep: Sweep) -> tuple[Array, Array]:
+    def _impedances(self, fractions: Array) -> Numeric:
         x = fractions.reshape(-1, *[1] * len(self.shape))
         if self.profile == "linear":
-            z0 = self.start + (self.end - self.start) * x
-        else:
-            share = x if self.profile == "exponential" else self._klopfenstein(2 * x - 1)
-            z0 = self.start * (self.end / self.start) ** share
-        gamma = sweep.s / column(LIGHT_SPEED * self.velocity_factor)
-        return gamma * column(z0), gamma / column(z0)
+            return self.start + (self.end - self.start) * x
+        share = x if self.profile == "exponential" else self._klopfenstein(2 * x - 1)
+        return self.start * (self.end / self.start) ** share
+
+    def _profile(self, fractions: Array, sweep: Sweep) -> tuple[Array, Array]:
+        gamma, z0 = sweep.s / column(LIGHT_SPEED * self.velocity_factor), column(self._impedances(fractions))
+        return gamma * z0, gamma / z0
+
+    def _stages_of(self, cells: int, sweep: Sweep) -> list[Stage]:
+        """Each section is an inductance and a capacitance, which need no array over frequency."""
+        x = _gauss_points(cells)
+        z0 = self._impedances(1 - x if self.reverse else x)
+        delay = self.length / (2 * cells * LIGHT_SPEED * self.velocity_factor)
+        sections = (_halves(delay * z0), _halves(delay / z0))
+        return [
+            element_of((LINE, 0.0, inductance, 0.0, capacitance, None, None))
+            for inductance, capacitance in zip(
+                *(x if self.shape else x.tolist() for x in sections), strict=True
+            )
+        ]
 
     def _klopfenstein(self, x: Array) -> Numeric:
         """The share of ln(end/start) at x in [−1, 1]: ½ + A²/(2 cosh A)·∫₀ˣ I₁(u)/u, u = A√(1 − y²)."""
         a = np.arccosh(np.maximum(np.abs(np.log(self.end / self.start)) / (2 * self.ripple), 1))
-        nodes, weights = np.polynomial.legendre.leggauss(24)
+        nodes, weights = _LEGENDRE
         u = np.maximum(column(a) * np.sqrt(1 - (column(x) * (nodes + 1) / 2) ** 2), 1e-9)
         return 0.5 + a**2 / (2 * np.cosh(a)) * x * ((scipy.special.i1(u) / u) @ weights) / 2
 
@@ -209,6 +234,30 @@ class GradedLine(Nonuniform):
             for index, x in enumerate(fractions.tolist()):
                 both[0, index], both[1, index] = self._medium_at(x)._per_metre(sweep)
         return both[0], both[1]
+
+    def _sections(self, cells: int, sweep: Sweep) -> tuple[Array, Array]:
+        """A smooth profile is interpolated from a few cross-sections."""
+        order = sweep.context.memory.get((id(self), "order"), math.inf)
+        if order == math.inf:
+            return super()._sections(cells, sweep)
+        x = _gauss_points(cells)
+        matrix = _halves(interpolation(order, 1 - x if self.reverse else x))
+        known = sweep.cached((id(self), order), lambda _: self._profile(chebyshev_points(order), sweep))
+        return interpolated(matrix, known[0]), interpolated(matrix, known[1])
+
+    def _converged_cells(self, probe: Sweep, top: float) -> int:
+        allowed = max(self.tolerance, probe.context.tolerance) / 4
+        with quiet():
+            known = smooth_profile(
+                lambda x: self._profile(x, probe), self._medium_at, column(self.length), allowed
+            )
+        # The most that any sweep of this evaluation has needed, and infinite if one found no polynomial.
+        needed = math.inf if known is None else len(known) - 1
+        memory = probe.context.memory
+        memory[id(self), "order"] = max(needed, memory.get((id(self), "order"), 0))
+        if known is not None:
+            probe.cached((id(self), needed), lambda _: known.swapaxes(0, 1))
+        return super()._converged_cells(probe, top)
 
     def _text(self, exact: bool) -> str:
         return super()._text(exact).replace("GradedLine", "Taper.along", 1)
