@@ -38,9 +38,12 @@ def main() -> None:
     f, fine = sweep(), sweep(10010)
     peer, expected = best_time(lambda: with_scikit_rf(f))
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parent)}
-    for engine, target in (("numba", "≥ 250"), ("numpy", "≥ 40")):
-        os.environ["TLNET_ENGINE"] = environment["TLNET_ENGINE"] = engine
-        ours, s = best_time(lambda: ladder().s(f), 200)
+    for engine, target in (("numba", "≥ 500"), ("numpy", "≥ 40")):
+        os.environ["TLNET_ENGINE"] = environment["TLNET_ENGINE"] = "auto" if engine == "numba" else engine
+        if tl.engine() != engine:
+            print(f"ladder, {engine}: skipped, as it is not installed")
+            continue
+        ours, s = best_time(lambda: ladder().s(f), 500)
         require_agreement(engine, abs(s - expected).max(), 1e-9)
         report(
             f"ladder, {tl.engine()}",
@@ -59,7 +62,7 @@ def main() -> None:
         "print(time.perf_counter() - start)"
     )
     with tempfile.TemporaryDirectory() as cache:
-        environment.update(TLNET_ENGINE="numba", NUMBA_CACHE_DIR=cache)
+        environment.update(TLNET_ENGINE="auto", NUMBA_CACHE_DIR=cache)
         report("first call, cold cache", in_new_process(first_call, environment), "s", "≤ 6")
         report("first call, warm cache", in_new_process(first_call, environment), "s", "≤ 1")
     extra = "import skrf, time; start = time.perf_counter(); import tlnet; print(time.perf_counter() - start)"

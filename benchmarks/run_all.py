@@ -1,21 +1,10 @@
-"""Run every benchmark, each in a process of its own."""
+"""Run every benchmark, each in a process of its own. One that fails, or lacks its peer, stops no other."""
 
 import subprocess
 import sys
 from pathlib import Path
 
-for name in (
-    "ladder",
-    "network",
-    "microstrip",
-    "stackup",
-    "fields",
-    "transient",
-    "patterns",
-    "noise",
-    "touchstone",
-    "measured",
-    "fit",
-    "monte_carlo",
-):
-    subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
+scripts = sorted(x for x in Path(__file__).parent.glob("*.py") if x.stem not in ("run_all", "timing"))
+failed = [script.name for script in scripts if subprocess.run([sys.executable, script]).returncode]
+if failed:
+    raise SystemExit(f"These failed: {', '.join(failed)}")

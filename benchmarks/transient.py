@@ -1,5 +1,6 @@
 """A step on a lossy line, beside ngspice's LTRA."""
 
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import tlnet as tl
-from timing import best_time, report, require_agreement
+from timing import best_time, report, require_agreement, skip
 
 NETLIST = """lossy line
 V1 s 0 PWL(0 0 0.5n 1)
@@ -31,6 +32,8 @@ def with_tlnet(t: np.ndarray) -> np.ndarray:
 
 
 def main() -> None:
+    if not shutil.which("ngspice"):
+        skip("transient", "ngspice")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "line.cir").write_text(NETLIST)
         peer, _ = best_time(
