@@ -1,5 +1,6 @@
 """The frequencies that a model is being evaluated at, and what its parts have to say about them."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
@@ -21,6 +22,7 @@ from .._support.checks import (
 from .._support.errors import TlnetValueError, warn
 from .._support.memory import require_room
 from .._support.text import engineering, span
+from .._support.threads import run_all, thread_count
 
 Result = TypeVar("Result")
 
@@ -129,6 +131,38 @@ def blocks(points: int, shape: Shape, parts: int) -> Iterator[slice]:
     return (slice(start, start + size) for start in range(0, points, size))
 
 
+def _computed(compute: Callable[[Sweep], Numeric], sweep: Sweep) -> Numeric:
+    try:
+        return compute(sweep)
+    except RecursionError:
+        raise TlnetValueError(
+            "the model has repeats within repeats, or chains and connections within each other, "
+            "more than about 100 deep. Multiply their counts, or place their parts in one connect"
+        ) from None
+
+
+def _fill_all(fill: Callable[[slice, Context], None], pieces: list[slice], context: Context) -> None:
+    """The first block shows whether the model may be evaluated in several threads.
+
+    Users' functions, data and tapers stay in the caller's thread, as they may keep state.
+    """
+    first, *others = pieces
+    if len(others) > 1:  # Kept short, as the other cores wait for it.
+        first, others = slice(0, 8), [slice(8, first.stop), *others]
+    fill(first, context)
+    if len(others) < 2 or context.axis_only or context.sampled or context.memory:
+        for block in others:
+            fill(block, context)
+        return
+    # Remarks are gathered in order, so that they do not depend on which thread comes first.
+    contexts = [dataclasses.replace(context, remarks={}) for _ in others]
+    run_all(lambda k: fill(others[k], contexts[k]), len(others), thread_count())
+    for each in contexts:
+        context.remarks |= each.remarks
+        context.limit = min(context.limit, each.limit)
+        context.axis_only |= each.axis_only
+
+
 def evaluate(
     compute: Callable[[Sweep], Numeric],
     f: Frequencies,
@@ -147,19 +181,20 @@ def evaluate(
     full = (*shape, flat.size, *entries)
     require_room(full, 16, "a result")
     result = np.empty(full, complex)
-    for block in blocks(flat.size, shape, parts):
-        try:
-            values = compute(Sweep(flat[block], shared))
-        except RecursionError:
-            raise TlnetValueError(
-                "the model has repeats within repeats, or chains and connections within each other, "
-                "more than about 100 deep. Multiply their counts, or place their parts in one connect"
-            ) from None
-        if entries and values.shape == full:
+    pieces = list(blocks(flat.size, shape, parts))
+
+    def fill(block: slice, into: Context) -> None:
+        index: Any = (..., block, *[slice(None)] * len(entries))
+        result[index] = _computed(compute, Sweep(flat[block], into))
+
+    if len(pieces) == 1 and entries:
+        values = _computed(compute, Sweep(flat, shared))
+        if values.shape == full:
             result = values
         else:
-            index: Any = (..., block, *[slice(None)] * len(entries))
-            result[index] = values
+            result[...] = values
+    elif pieces:
+        _fill_all(fill, pieces, shared)
     if context is None:
         shared.report(flat.max(initial=0))
     return shaped(result, shape + points.shape + entries)
