@@ -55,7 +55,7 @@ def main() -> None:
         code = f"from patterns import *; pattern_through(CHANNELS[{name!r}]())"
         memory = peak_megabytes(code, {**os.environ, "PYTHONPATH": str(Path(__file__).parent)})
         report("  peak memory", memory, "MB", "< 500")
-        longer, _ = best_time(lambda channel=channel: pattern_through(channel, 10), 1)
+        longer, _ = best_time(lambda channel=channel: pattern_through(channel, 10), 3)
         report("  ten times the bits", longer / ours, "×", "≤ 12")
     ours, voltage = best_time(long_span, 3)
     require_agreement("long span", abs(voltage[-1] - 200 / 220), 1e-3)

@@ -67,7 +67,8 @@ def product(stages: Sequence[Stage], s: Array, shape: Shape) -> Chain:
     else:
         coefficients = np.fromiter(flat, float, 4 * count)
     out = np.empty((6, models, s.size), complex)
-    work = np.empty(WORK_SIZE)
+    work = np.empty(WORK_SIZE + 8)
+    work = work[-work.ctypes.data % 64 // 8 :]  # Vectors that straddle cache lines cost a tenth more.
     multiply(
         np.array(kinds, np.int64),
         coefficients.reshape(models, count, 4),

@@ -1,5 +1,6 @@
 """The order in which to join the pieces of a network, so that every partial network has few terminals."""
 
+import functools
 import heapq
 import itertools
 from collections import Counter
@@ -102,6 +103,12 @@ class _Planner:
 
 def plan(pieces: Sequence[Sequence[int]], ports: Sequence[int]) -> list[Merge]:
     """`pieces` lists each one's nodes. The last merge leaves the `ports`, which are distinct, in order."""
+    return list(_plan(tuple(map(tuple, pieces)), tuple(ports)))
+
+
+# A fit or a slider builds one topology again and again.
+@functools.lru_cache(maxsize=8)
+def _plan(pieces: Sequence[Sequence[int]], ports: Sequence[int]) -> list[Merge]:
     planner = _Planner(pieces, ports)
     for block in range(len(pieces)):
         if planner.needs_steps_alone(block):

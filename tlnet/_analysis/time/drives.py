@@ -59,11 +59,10 @@ def _ideal_edge(t: Array) -> tuple[float, float]:
 
 
 def _remark_on_edge(waveform: Waveform, t: Array, edge: float) -> None:
+    if edge != _OF_THE_SPAN * t.max():
+        return
     after = t - timing_of(waveform).start
-    if (
-        edge > 0.005 * (first := after[after > 1e-15 + 1e-14 * t].min(initial=np.inf))
-        and edge == _OF_THE_SPAN * t.max()
-    ):
+    if edge > 0.005 * (first := after[after > 1e-15 + 1e-14 * t].min(initial=np.inf)):
         warn(
             f"over this span an ideal edge takes {engineering(edge, 's', 2)}, which shows at a time only "
             f"{engineering(first, 's', 2)} after it. Ask for the early times in a transient of their own"

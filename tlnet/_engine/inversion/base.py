@@ -84,7 +84,8 @@ class Base:
         """Without damping it lacks a constant."""
         values = interpolated(self._samples, t * (self._count / self.period))
         if self.damping:
-            values *= np.exp(self.damping * t)
+            growth = self.damping * t
+            values *= np.exp(growth, out=growth)
         return values
 
 
