@@ -1,6 +1,6 @@
 """Fill the reference page from the docstrings.
 
-mkdocstrings reads the source, where a model shows its checks in place of its signature. This asks the objects.
+It asks the objects: a tool that reads the source shows the checks of a model in place of its signature.
 """
 
 import inspect

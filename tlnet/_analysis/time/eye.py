@@ -73,7 +73,7 @@ class Eye(Result):
         """For array parameters, whether all are."""
         return bool(np.all(self.height > 0))
 
-    def plot(self, *, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """The density of the traces, with the opening marked."""
         return cast("Axes", present("plot:eye", self, ax=ax))
 
