@@ -73,7 +73,7 @@ class Chart {
     return [left + ((x - x0) / (x1 - x0)) * width, top + ((y1 - y) / (y1 - y0)) * height];
   }
 
-  // A drag along one axis leaves the other as it is. A Smith chart stays round.
+  // A drag along one axis leaves the other as it is. A chart of reflections stays round.
   zoom(from, to) {
     const moved = [0, 1].map((k) => Math.abs(to[k] - from[k]));
     const view = this.view.map(([low, high], k) => {
@@ -108,7 +108,7 @@ class Chart {
     pen.strokeRect(...this.frame);
   }
 
-  drawSmithGrid(pen) {
+  drawImpedanceGrid(pen) {
     const scale = this.frame[2] / (this.view[0][1] - this.view[0][0]);
     const circle = (x, y, radius) => {
       pen.beginPath();
@@ -168,7 +168,7 @@ class Chart {
     pen.beginPath();
     pen.rect(...this.frame);
     pen.clip();
-    if (this.smith) this.drawSmithGrid(pen);
+    if (this.smith) this.drawImpedanceGrid(pen);
     for (const curve of this.curves) this.drawCurve(pen, curve);
     Object.assign(pen, { strokeStyle: "#222", lineWidth: 1 });
     const found = pointer && this.nearest(pointer);
