@@ -1,5 +1,6 @@
 """Decide which parameter and which quantity each column of a table holds."""
 
+import re
 from typing import NamedTuple
 
 from .._support.errors import TouchstoneError
@@ -32,6 +33,7 @@ class Column(NamedTuple):
     half: int | None
     labels: tuple[tuple[str, str], ...]
     may_be_padding: bool
+    scale: float
 
 
 class _Cell(NamedTuple):
@@ -119,9 +121,9 @@ def _with_kinds(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]
             told.append(cell.told(kind=kinds[0], rest=cell.meaning.rest or f"column {cell.cell + 1}"))
         elif len(kinds) > 1:
             told.append(
-                cell.told(**told[-1].meaning._asdict() | {"kind": kinds[1]})._replace(
-                    may_be_padding=len(cells) == 2
-                )
+                cell.told(
+                    **told[-1].meaning._asdict() | {"kind": kinds[1], "scale": cell.meaning.scale}
+                )._replace(may_be_padding=len(cells) == 2)
             )
     return told
 
@@ -193,13 +195,26 @@ def _needed(cells: list[_Cell]) -> list[_Cell]:
     return [x for x in cells if x.meaning.kind in best[x.meaning.entry, x.meaning.labels]]
 
 
+def _refuse_misread(block: Block, cells: list[_Cell]) -> None:
+    """A keyword must not turn these into plain numbers."""
+    for cell in cells:
+        heading = block.headings[cell.cell] if cell.cell < len(block.headings) else ""
+        if re.match(r"(?i)\W*[rx]p(?![a-z])", heading):
+            raise _refusal(block, "Rp and Xp are in parallel", "Export the series R and X, or S11")
+        if "%" in heading and cell.meaning.scale == 1:
+            raise _refusal(block, "a percentage may be of the power or of the wave", "Export it in dB")
+
+
 def columns_of(block: Block, stated: Stated) -> list[Column]:
-    cells = _with_angles_placed(_with_kinds(block, _cells(block), stated))
+    found = _cells(block)
+    if not any(x.meaning.kind and x.meaning.entry for x in found):
+        _refuse_misread(block, found)
+    cells = _with_angles_placed(_with_kinds(block, found, stated))
     cells = _needed(_with_entries(block, cells, stated)) if cells else []
     if not cells:
         raise _refusal(block, "no column holds a known quantity", "Head them like S11 (dB) and S11 (deg)")
     return [
-        Column(meaning.entry, meaning.kind, cell, grid, half, meaning.labels, may_be_padding)
+        Column(meaning.entry, meaning.kind, cell, grid, half, meaning.labels, may_be_padding, meaning.scale)
         for meaning, cell, grid, half, may_be_padding in cells
         if meaning.entry and meaning.kind
     ]

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from .._support.errors import TouchstoneError
 from .._touchstone.options import UNITS
 from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry
 
@@ -58,6 +59,9 @@ _JOINED = re.compile(r"(?<![a-z])(?:(re|im|real|imag|mag)(z)|(z)(re|im|real|imag
 _RECEIVER = re.compile(r'^(?:"[^"]*"|[a-z][\w/]*, ?\d+)(?=\s*\()')
 _VARIATION = re.compile(r"(\w+)='([^']*)'")
 _LONGEST = 200
+# Case tells milli from mega, and siemens from seconds.
+_PREFIXED = re.compile(r"(?<![^\W_])([nuµμmkKM]) ?((?i:ohms?|ω|rad|deg|db|rho)|U|S)(?=\s*(?:[)\]]|$))|%")
+_SCALES = {"n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, None: 0.01}
 
 
 class Meaning(NamedTuple):
@@ -68,6 +72,8 @@ class Meaning(NamedTuple):
     rest: str = ""
     hertz: float | None = None
     labels: tuple[tuple[str, str], ...] = ()
+    # What the unit's prefix multiplies the numbers by.
+    scale: float = 1.0
 
 
 def entry_in(text: str) -> tuple[Entry | None, str]:
@@ -89,6 +95,25 @@ def ports_named(headings: list[str]) -> list[str]:
 
 
 def meaning_of(heading: str, ports: list[str]) -> Meaning:
+    heading = heading[:_LONGEST]
+    if not (unit := _PREFIXED.search(_VARIATION.sub(lambda match: " " * len(match[0]), heading))):
+        return _unscaled_meaning(heading, ports)
+    if unit[0] in ("MOHM", "MOHMS", "mohm", "mohms"):
+        raise TouchstoneError(f"the heading {heading!r} may mean milliohms or megohms. Write mOhm or MOhm")
+    plain = heading[: unit.start()] + ("" if unit[2] in (None, "S") else unit[2]) + heading[unit.end() :]
+    meaning = _unscaled_meaning(plain, ports)
+    is_small = unit[1] not in ("k", "K", "M")
+    is_unit = meaning.entry and meaning.entry.matrix == "Y" if unit[2] == "S" else is_small
+    if unit[2] and not is_unit and not unit[2].lower().startswith(("ohm", "ω")):
+        return _unscaled_meaning(heading, ports)  # A name, such as MS or KU.
+    if unit[2] is None and (meaning.kind in (LOSS, DB) or "power" in plain.lower() or not meaning.kind):
+        return Meaning(rest=heading)  # A share of the power, or of something else.
+    # A share or a milliunit is never in dB.
+    kind = LINEAR if unit[2] in (None, "U") and meaning.kind in (SIZE, LEVEL) else meaning.kind
+    return meaning._replace(kind=kind, scale=_SCALES[unit[1]])
+
+
+def _unscaled_meaning(heading: str, ports: list[str]) -> Meaning:
     labels = tuple(_VARIATION.findall(heading[:_LONGEST]))
     text = _VARIATION.sub("", heading[:_LONGEST]).lower().replace("°", " deg ")
     if (found := _FREQUENCY.fullmatch(" ".join(re.findall(r"[^\W_]+", text)))) and found[0]:

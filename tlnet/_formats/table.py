@@ -108,6 +108,9 @@ class _Table:
     def traces(self, columns: list[Column]) -> Iterator[Trace]:
         rows, grids = self._block.rows, list(dict.fromkeys(column.grid for column in columns))
         found = rows.numbers([(grid, None) for grid in grids] + [(x.cell, x.half) for x in columns])
+        for place, column in enumerate(columns, len(grids)):
+            if column.scale != 1:
+                found[:, place] *= 1 if column.half and column.kind == PHASE else column.scale
         used = {*grids, *(column.cell for column in columns)}
         for grid, f in zip(grids, found.T, strict=False):
             own = [k for k, column in enumerate(columns) if column.grid == grid]
