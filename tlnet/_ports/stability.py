@@ -5,9 +5,14 @@ from typing import Generic
 import numpy as np
 from typing_extensions import NamedTuple
 
-from .._support.arrays import Array, Reals, quotient, real_result
+from .._support.arrays import Array, Numeric, Reals, quotient, real_result
 from .._support.markup import blocks_html
 from .._support.text import span
+
+
+def _shown(factor: Numeric) -> str:
+    """A one-way part's is infinite but for rounding."""
+    return span(np.where(np.greater(factor, 1e12), np.inf, factor), "", 3)
 
 
 class Stability(NamedTuple, Generic[Reals]):
@@ -21,7 +26,7 @@ class Stability(NamedTuple, Generic[Reals]):
     max_gain_db: Reals
 
     def _repr_html_(self) -> str:
-        figures = [span(self.k, "", 3), span(self.mu, "", 3), span(self.max_gain_db, "dB", 3)]
+        figures = [_shown(self.k), _shown(self.mu), span(self.max_gain_db, "dB", 3)]
         return blocks_html([str(self).partition(":")[0], [["K", "μ", "maximum gain"], figures]])
 
     def __str__(self) -> str:
@@ -32,7 +37,7 @@ class Stability(NamedTuple, Generic[Reals]):
             else "Unconditionally stable"
         )
         gain = span(self.max_gain_db, "dB", 3)
-        return f"{verdict}: K {span(self.k, '', 3)}, μ {span(self.mu, '', 3)}, maximum gain {gain}"
+        return f"{verdict}: K {_shown(self.k)}, μ {_shown(self.mu)}, maximum gain {gain}"
 
 
 def stability_of(s: Array) -> Stability:

@@ -125,6 +125,6 @@ def standard_values(
         if (margin := margin_of(one, values)) < 0:
             warn(
                 f"the best {series} values miss by {-margin:.3g} dB: {one}. Use a finer series, or ease the "
-                "limit"
+                "limit" + ". A tuner is judged with its load: give tuner ** load" * (best.ports == 2)
             )
     return cast(Kind, best)

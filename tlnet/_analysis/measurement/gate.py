@@ -36,7 +36,7 @@ def _require_resolved(f: Array, start: float, stop: float) -> None:
     if stop - start < resolution:
         raise TlnetValueError(
             f"a gate of {engineering(stop - start, 's')} is narrower than the resolution, "
-            f"{engineering(resolution, 's', 3)}. Widen it, or measure a wider band"
+            f"{engineering(resolution, 's', 5)}. Widen it, or measure a wider band"
         )
     if max(stop, stop - start, -2 * start) > reach * (1 + 1e-9):
         raise TlnetValueError(

@@ -80,20 +80,21 @@ class Eye(Result):
     def _blocks(self) -> Sequence[Block]:
         figures = [
             span(self.height, "V", 3),
-            *(span(x, "s", 3) for x in (self.width, self.jitter, self.delay)),
+            *(span(np.round(x, 15) + 0.0, "s", 3) for x in (self.width, self.jitter, self.delay)),
         ]
         rows = [["height", "width", "jitter", "delay"], figures]
         return [rows] if self.is_open else [str(self), rows]
 
     def __str__(self) -> str:
-        counted = f"delay {span(self.delay, 's')}, {min(len(x.traces) for x in self._openings)} symbols"
+        delay = span(np.round(self.delay, 15) + 0.0, "s")
+        counted = f"delay {delay}, {min(len(x.traces) for x in self._openings)} symbols"
         if not np.any(self.height):
             return f"The eye is closed: no threshold tells the symbols apart ({counted})"
         closed = "" if self.is_open else f"; {np.sum(self.height == 0)} of {np.size(self.height)} are closed"
         return (
             f"Eye: height {span(self.height, 'V', 3)}, width {span(self.width, 's', 3)} "
-            f"({span(self.width / self.period, '', 2)} UI), jitter {span(self.jitter, 's', 3)} "
-            f"({counted}){closed}"
+            f"({span(self.width / self.period, '', 2)} UI), jitter "
+            f"{span(np.round(self.jitter, 15) + 0.0, 's', 3)} ({counted}){closed}"
         )
 
 

@@ -102,7 +102,7 @@ class Transient(Result, Generic[Reals]):
             values = self._simulation.at_end(junction, of_current=False)[..., 0]
             tidy = np.round(values / (abs(values).max() or 1), 3) * abs(values).max() + 0.0
             rows.append([label, *(span(x, "V", 3) for x in (tidy.min(), tidy.max(), tidy[..., last]))])
-        return [f"Transient over {span(self._t, 's')}", rows]
+        return [f"Transient over {span(self._t, 's')}, at the {np.size(self._t)} time(s) asked for", rows]
 
 
 def simulation_of(result: Transient) -> Simulation:
