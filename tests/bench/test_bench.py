@@ -12,6 +12,7 @@ MOST_WARNED = {"interpolation": 0.2, "extraction": 0.15, "deembedding": 0.3}
 
 
 @pytest.mark.parametrize("subject", SUBJECTS)
+@pytest.mark.slow
 def test_right_or_a_warning_with_its_remedy(subject):
     outcomes = [trial(subject, seed) for seed in range(CASES)]
     assert not [str(outcome) for outcome in outcomes if outcome.verdict == "wrong"]
@@ -24,6 +25,7 @@ def test_right_or_a_warning_with_its_remedy(subject):
         )
 
 
+@pytest.mark.slow
 def test_vendor_parts_seldom_warn():
     outcomes = [trial("interpolation", seed) for seed in range(CASES, 4 * CASES)]
     verdicts = [outcome.verdict for outcome in outcomes if outcome.setup.kind == "vendor part"]

@@ -24,6 +24,7 @@ def test_an_unknown_engine_is_refused(monkeypatch):
         LINE.s(1)
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_repaired_once(tmp_path):
     pytest.importorskip("numba")
     code = "from tlnet._engine.numba_kernel import multiply; print(sum(multiply.stats.cache_hits.values()))"

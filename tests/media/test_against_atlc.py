@@ -4,6 +4,7 @@ import re
 import subprocess
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import tlnet as tl
@@ -35,6 +36,7 @@ def test_stripline_against_atlc(program, tmp_path):
     assert_allclose(ours, atlc_impedance(program, tmp_path, picture), rtol=0.02)
 
 
+@pytest.mark.slow
 def test_twin_lead_against_atlc(program, tmp_path):
     # One wire over the plane of symmetry, in a box that is large against the spacing.
     y, x = np.mgrid[:400, :800]

@@ -40,6 +40,7 @@ def synthetic_runs(runs, f, memory=0.0):
     return np.mean(found), np.mean(covered, axis=0)
 
 
+@pytest.mark.slow
 def test_200_noisy_runs_find_the_minimum_with_honest_errors():
     found, covered = synthetic_runs(200, np.linspace(1e6, 5e8, 301))
     assert found >= 0.99
