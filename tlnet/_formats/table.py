@@ -13,6 +13,7 @@ from . import names
 from .blocks import Block, blocks_in
 from .columns import Column, columns_of
 from .names import HERTZ, meaning_of
+from .thousands import without_thousands_marks
 from .traces import MAGNITUDE, PHASE, Stated, Trace
 
 
@@ -151,6 +152,7 @@ def read_table(document: Document, stated: Stated) -> tuple[list[Trace], list[st
     A table of something else is left out if there is another.
     """
     traces, comments, refusal = list[Trace](), list[str](), None
+    document = without_thousands_marks(document)
     for block in blocks_in(document):
         try:
             columns = columns_of(block, stated)
