@@ -100,3 +100,15 @@ def test_the_command_line(run):
     Path("two.csv").write_text("w,MHz,SWR\n1,1,2\n1,2,2\n2,1,3\n2,2,3")
     assert "--input-select=w=1" in run("info two.csv")[2]
     close(run("info two.csv --input-select w=2 --json")[1]["gain"], 0.5, 1e-12)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["R,|X|", "Rs (Ohm),|Xs| (Ohm)", "R,abs(X)", "Re(Z),|Im(Z)|", "Re(Z),abs(Im(Z))", "Rs,|Z|", "Re(Z),|Z|"],
+)
+def test_a_reactance_without_its_sign_gives_the_magnitude(headings):
+    z = antenna().impedance(F)
+    network = read(f"MHz,{headings}\n" + rows(F / 1e6, z.real, abs(z if "|Z|" in headings else z.imag)))
+    assert_allclose(abs(network.s[:, 0, 0]), abs(antenna().reflection(F)), atol=1e-6)
+    with pytest.raises(tl.TlnetError, match="phase"):
+        tl.tdr(network)

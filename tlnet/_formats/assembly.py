@@ -20,6 +20,7 @@ from .traces import (
     REACTANCE,
     REAL,
     RESISTANCE,
+    UNSIGNED_REACTANCE,
     Entry,
     Piece,
     is_same_data,
@@ -67,6 +68,10 @@ def joined(pieces: Sequence[Piece], label: str) -> Piece:
     )
 
 
+def _reflection(impedance: Array, reference: Array) -> Array:
+    return np.asarray((impedance - reference.conj()) / (impedance + reference))
+
+
 def _whole(traces: dict[str, Array], reference: Array) -> Array | None:
     if COMPLEX in traces:
         return traces[COMPLEX]
@@ -75,9 +80,20 @@ def _whole(traces: dict[str, Array], reference: Array) -> Array | None:
     if MAGNITUDE in traces and PHASE in traces:
         return np.asarray(traces[MAGNITUDE] * np.exp(1j * traces[PHASE]))
     if RESISTANCE in traces and REACTANCE in traces:
-        impedance = traces[RESISTANCE] + 1j * traces[REACTANCE]
-        return np.asarray((impedance - reference.conj()) / (impedance + reference))
+        return _reflection(traces[RESISTANCE] + 1j * traces[REACTANCE], reference)
     return None
+
+
+def _magnitude(traces: dict[str, Array], impedance: dict[str, Array], reference: Array) -> Array | None:
+    """At a real reference, the sign of a reactance changes only the phase."""
+    if MAGNITUDE in traces:
+        return traces[MAGNITUDE]
+    resistance, reactance = traces.get(RESISTANCE, impedance.get(REAL)), traces.get(UNSIGNED_REACTANCE)
+    if resistance is not None and reactance is None and MAGNITUDE in impedance:
+        reactance = np.sqrt(np.maximum(impedance[MAGNITUDE] ** 2 - resistance**2, 0))
+    if resistance is None or reactance is None or reference.imag.any():
+        return None
+    return abs(_reflection(resistance + 1j * reactance, reference))
 
 
 def _references(piece: Piece, ports: int, stated: Array | None, label: str) -> Array:
@@ -130,11 +146,10 @@ def network_from(piece: Piece, stated: Array | None, label: str, comments: Seque
         s = next((x for kind in "ZY" if (x := _from_matrix(kind, whole, z0, label)) is not None), None)
     if s is None:
         s = np.zeros((piece.f.size, ports, ports), complex)
-        bare = {
-            x: traces[MAGNITUDE] + NO_PHASE
-            for x, traces in by_entry.items()
-            if x not in whole and MAGNITUDE in traces
-        }
+        impedance = by_entry.get(Entry("Z"), {}) if ports == 1 else {}
+        partial = {Entry("S"): {}, **by_entry} if impedance else by_entry
+        sizes = {x: _magnitude(traces, impedance, z0[:, x.column]) for x, traces in partial.items()}
+        bare = {entry: size + NO_PHASE for entry, size in sizes.items() if size is not None}
         known = {entry: values for entry, values in (bare | whole).items() if entry.matrix == "S"}
         held = ", ".join(f"the {quantity} of {x}" for x in list(by_entry)[:4] for quantity in by_entry[x])
         if not known:

@@ -9,7 +9,7 @@ from .blocks import Block
 from .cells import is_number, pair_in
 from .dialects import ANY_MORE, titled_entry
 from .names import FREQUENCY, MAGNITUDES, RADIANS, Meaning, entry_in, meaning_of, ports_named
-from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry, Stated
+from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, UNSIGNED_REACTANCE, Entry, Stated
 
 FORMATS = {
     "RI": (REAL, IMAGINARY),
@@ -137,7 +137,8 @@ def _with_angles_placed(cells: list[_Cell]) -> list[_Cell]:
     ]
     sizes = [x for x in cells if x.meaning.kind in MAGNITUDES and x.meaning.entry]
     has_both = len({x.meaning.rest for x in angles}) == 2
-    has_impedance = {RESISTANCE, REACTANCE} <= {x.meaning.kind for x in cells}
+    kinds = {x.meaning.kind for x in cells}
+    has_impedance = RESISTANCE in kinds and not kinds.isdisjoint((REACTANCE, UNSIGNED_REACTANCE))
     placed = {}
     for angle in angles[:64]:
         is_theta = bool(angle.meaning.rest)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from .._support.errors import TouchstoneError
 from .._touchstone.options import UNITS
-from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry
+from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, UNSIGNED_REACTANCE, Entry
 
 FREQUENCY = "frequency"
 # Scales of a magnitude or a phase. A loss has either sign, a SIZE may be in dB, and a LEVEL mostly is.
@@ -128,8 +128,7 @@ def _unscaled_meaning(heading: str, ports: list[str]) -> Meaning:
     words = re.findall(r"[^\W\d_]+", text)
     kinds = {_KIND_OF[word] for word in words if word in _KIND_OF}
     kind = next((x for x in _KINDS if x in kinds), LINEAR if "|" in text else None)
-    if "|" in text and kind == REACTANCE:  # Without its sign.
-        return Meaning(rest=heading)
+    is_unsigned = "|" in text or not {"abs", "mag", "magnitude", "modulus"}.isdisjoint(words)
     known = _KIND_OF.keys() | _REFLECTED | _PASSED | _IMPEDANCE | _FILLERS
     rest = own or (
         "" if known.issuperset(words) else " ".join(x for x in re.findall(r"[^\W_]+", text) if x not in known)
@@ -142,4 +141,6 @@ def _unscaled_meaning(heading: str, ports: list[str]) -> Meaning:
             entry = Entry("S")
         elif _PASSED.intersection(words):
             entry = Entry("S", 1, 0)
+    if is_unsigned and (kind == REACTANCE or (kind == IMAGINARY and entry == Entry("Z"))):
+        kind, entry = UNSIGNED_REACTANCE, Entry("S") if entry == Entry("Z") else entry
     return Meaning(kind, entry, "theta" if words[:1] == ["theta"] and not rest else rest, None, labels)

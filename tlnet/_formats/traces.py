@@ -22,6 +22,8 @@ COMPLEX, REAL, IMAGINARY, MAGNITUDE, PHASE, RESISTANCE, REACTANCE = (
     "resistance",
     "reactance",
 )
+# As analysers with diode detectors give it.
+UNSIGNED_REACTANCE = "reactance without its sign"
 
 
 class Entry(NamedTuple):
