@@ -8,6 +8,7 @@ from ..._support.arrays import Array
 
 _NOISE_BLOCK, _NOISE_BLOCKS = 96, 9
 USUAL_NOISE = 6e-4
+_MOST_KEPT = 2**14
 
 
 class Axis:
@@ -15,6 +16,7 @@ class Axis:
 
     def __init__(self, f: Array) -> None:
         self.f = f
+        self._stencil: tuple[int, Array, Array, Array, list[Array]] | None = None
         self._kept: dict[tuple[str, int], Array] = {}
 
     @cached_property
@@ -48,9 +50,22 @@ class Axis:
         """Where `count` points centred on each interval begin."""
         return np.asarray((intervals + 1 - count // 2).clip(0, self.f.size - count))
 
+    def stencil(self, count: int, intervals: Array, f: Array) -> tuple[Array, list[Array]]:
+        """Where each interval's points begin, and how far f lies above all but the last of them.
+
+        All the traces of a network ask this in turn, with the same arrays.
+        """
+        last = self._stencil
+        if last is None or last[0] != count or last[1] is not intervals or last[2] is not f:
+            first = self.first_of(count, intervals)
+            offsets = [(f - self.f[k:].take(first)).astype(complex) for k in range(count - 1)]
+            last = count, intervals, f, first, offsets
+            self._stencil = last if f.size <= _MOST_KEPT else None
+        return last[3:]
+
     def inverse_spans(self, lag: int) -> Array:
         if ("spans", lag) not in self._kept:
-            self._kept["spans", lag] = 1 / (self.f[lag:] - self.f[:-lag])
+            self._kept["spans", lag] = (1 / (self.f[lag:] - self.f[:-lag])).astype(complex)
         return self._kept["spans", lag]
 
     def node_products(self, count: int) -> Array:

@@ -30,9 +30,9 @@ class Polynomial:
         self.doubt: Array = np.maximum(term[:-1], term[1:]) * axis.node_products(level) * scale
 
     def __call__(self, intervals: Array, f: Array) -> Array:
-        first = self._axis.first_of(self._count, intervals)
+        first, offsets = self._axis.stencil(self._count, intervals, f)
         values = self._table[self._count - 1].take(first)
         for k in reversed(range(self._count - 1)):
-            values *= f - self._axis.f[k:].take(first)
+            values *= offsets[k]
             values += self._table[k].take(first)
         return values * turn(f, -self.delay) if self.delay else values

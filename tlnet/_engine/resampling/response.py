@@ -46,8 +46,9 @@ class Response:
         below, above = f < self.axis.f[0], f > self.axis.f[-1]
         inside: Array | slice = ~(below | above) if below.any() or above.any() else slice(None)
         s = np.empty((self.ports**2, f.size), complex)
+        within = intervals[inside], f[inside]
         for values, trace in zip(s, self.traces, strict=True):
-            values[inside] = trace.between(intervals[inside], f[inside])
+            values[inside] = trace.between(*within)
             if below.any():
                 values[below] = trace.below(f[below])
             if above.any():
