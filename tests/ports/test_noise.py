@@ -146,6 +146,31 @@ def test_stability_against_scikit_rf_and_at_its_limits():
     close(tuple(tl.Lossless(70).line(1).stability(1e9)), [1, 1, 0], 1e-6)
 
 
+def test_stability_deep_in_a_stop_band():
+    f, narrow = np.linspace(1e6, 1e9, 200), tl.filters.bandpass((144e6, 146e6), 5)
+    block = tl.connect((narrow, "a", "b"), ports=["a", "b"])
+    for lossless in (tl.filters.lowpass(30e6, 7, 0.1), narrow, block):
+        close(tuple(lossless.stability(f)), np.outer([1, 1, 0], np.ones(f.size)), 1e-12)
+    lossy = tl.filters.lowpass(30e6, 7, 0.1, inductor_q=150)
+    assert str(lossy.stability(f)).startswith("Unconditionally") and lossy.stability(f).max_gain_db.max() < 0
+    close((narrow ** tl.Amplifier(20)).stability(f).max_gain_db, 20, 1e-9)
+    # Lossless parts around an amplifier change neither K nor its gain.
+    network = transistor()
+    found = tl.cascade(narrow, network, narrow).stability(F)
+    assert_allclose([found.k, 10 ** (found.max_gain_db / 10)], [network.stability, network.max_gain])
+    assert str(found).startswith("May oscillate") == (network.stability < 1).any()
+    with pytest.warns(tl.TlnetWarning, match="reflects everything"):
+        tl.measured(tl.cascade(network, narrow).network(F)).stability(F)
+
+
+def test_mu_behind_a_lossless_match():
+    part = tl.cascade(tl.Series(tl.Inductor(4e-9)), transistor(), tl.Shunt(tl.Capacitor([1e-12, 2e-12])))
+    found = part.stability(F)
+    other = tl.cascade(*part.parts[:2], tl.Shunt(tl.Capacitor(2e-12))).network(F)
+    assert found.k.shape == (2, F.size)
+    assert_allclose(abs(found.mu[1]), abs(other.stability_circle(1, 20_001)).min(axis=0), rtol=1e-4)
+
+
 def test_circles_and_info(run):
     ax, part = tl.plot.circles(transistor(), 1e9, noise_db=[2]), tl.measured(transistor())
     sources = ax.lines[-1].get_xydata() @ [1, 1j]

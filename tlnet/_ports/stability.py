@@ -1,13 +1,20 @@
 """Whether a two-port can oscillate."""
 
-from typing import Generic
+from collections.abc import Callable, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 from typing_extensions import NamedTuple
 
 from .._support.arrays import Array, Numeric, Reals, quotient, real_result
+from .._support.errors import warn
 from .._support.markup import blocks_html
 from .._support.text import span
+
+Stage = TypeVar("Stage")
+
+# What rounding leaves in a sum of products of S-parameters, and in the power balance of a lossless part.
+_ROUNDING, _LOSSLESS = 1e-14, 1e-12
 
 
 def _shown(factor: Numeric) -> str:
@@ -30,7 +37,7 @@ class Stability(NamedTuple, Generic[Reals]):
         return blocks_html([str(self).partition(":")[0], [["K", "μ", "maximum gain"], figures]])
 
     def __str__(self) -> str:
-        unstable = int(np.sum(self.mu < 1 - 1e-9))
+        unstable = int(np.sum(np.minimum(self.mu, self.k) < 1 - 1e-9))
         verdict = (
             f"May oscillate at {unstable} of {np.size(self.mu)} point(s)"
             if unstable
@@ -40,17 +47,56 @@ class Stability(NamedTuple, Generic[Reals]):
         return f"{verdict}: K {_shown(self.k)}, μ {_shown(self.mu)}, maximum gain {gain}"
 
 
-def stability_of(s: Array) -> Stability:
+def _factors(s: Array) -> tuple[Array, Array, Array, Array]:
+    """K, μ, the maximum gain as a ratio, and where K is no more than rounding."""
     (s11, s12), (s21, s22) = np.moveaxis(s, (-2, -1), (0, 1))
     determinant, loop = s11 * s22 - s12 * s21, abs(s12 * s21)
     margin = 1 - abs(s11) ** 2 - abs(s22) ** 2 + abs(determinant) ** 2
     absorbed, divisor = 1 - abs(s11) ** 2, abs(s22 - determinant * s11.conj()) + loop
+    margin = np.where(abs(margin - 2 * loop) < _ROUNDING, 2 * loop, margin)
+    absorbed = np.where(abs(absorbed - divisor) < _ROUNDING, divisor, absorbed)
     k, mu = (
         np.where(y > 0, quotient(x, y), np.copysign(np.inf, x))
         for x, y in ((margin, 2 * loop), (absorbed, divisor))
     )
     # This form of |S21/S12|·(K − √(K² − 1)) holds for a one-way part too.
     available = quotient(2 * abs(s21) ** 2, margin + np.sqrt(np.maximum(margin**2 - 4 * loop**2, 0)))
-    gain = np.where(s21 == 0, 0, np.where((mu > 1) & (margin > 0), available, quotient(abs(s21), abs(s12))))
+    is_stable = (mu >= 1) & (k >= 1) & (margin > 0)
+    gain = np.where(s21 == 0, 0, np.where(is_stable, available, quotient(abs(s21), abs(s12))))
+    return k, mu, gain, (abs(margin) + loop < 100 * _ROUNDING) & (s21 != 0)
+
+
+def _result(k: Array, mu: Array, gain: Array, is_rounding: Array) -> Stability:
+    if is_rounding.any():
+        warn(
+            f"at {is_rounding.sum()} point(s) a port reflects everything to within rounding, so K and the "
+            "maximum gain mean nothing there. Leave out the stop band, or give the filter as its own part"
+        )
     with np.errstate(divide="ignore"):
-        return Stability(real_result(k), real_result(mu), real_result(10 * np.log10(gain)))
+        return Stability(*(real_result(x.copy()) for x in np.broadcast_arrays(k, mu, 10 * np.log10(gain))))
+
+
+def stability_of(s: Array) -> Stability:
+    return _result(*_factors(s))
+
+
+def stability_of_row(
+    whole: Array, parts: Sequence[Stage], scattering: Callable[[Sequence[Stage]], Array]
+) -> Stability:
+    """Lossless parts at the ends change neither K nor the gain, but in a stop band they hide both.
+
+    At the input they do not change μ either.
+    """
+
+    def is_lossless(index: int) -> bool:
+        s = scattering(parts[index : index + 1])
+        return bool((abs(s.conj().swapaxes(-1, -2) @ s - np.eye(2)) < _LOSSLESS).all())
+
+    first = next((k for k in range(len(parts)) if not is_lossless(k)), len(parts))
+    last = next((k + 1 for k in reversed(range(first, len(parts))) if not is_lossless(k)), first)
+    k, mu, gain, is_rounding = _factors(
+        whole if last - first == len(parts) else scattering(parts[first:last])
+    )
+    if first < last < len(parts):
+        mu = _factors(scattering(parts[first:]))[1]
+    return _result(k, mu, np.where(whole[..., 1, 0] == 0, 0, gain), is_rounding)

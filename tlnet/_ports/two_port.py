@@ -22,7 +22,7 @@ from .delay import phase_slope_delay
 from .model import model
 from .one_port import OnePort
 from .part import AnyPart, Part, Reference
-from .stability import Stability, stability_of
+from .stability import Stability, stability_of_row
 from .sweep import Context, Sweep
 
 Matrix: TypeAlias = Sequence[Sequence[ComplexLike]] | Array | Function
@@ -132,7 +132,12 @@ class TwoPort(Part):
     def stability(self, f: Frequencies, reference: Reference = 50) -> Stability: ...
     def stability(self, f: Frequencies, reference: Reference = 50) -> Stability:
         """Rollett's `.k`, `.mu`, and `.max_gain_db`."""
-        return stability_of(self._scattering(f, reference))
+
+        def scattering(parts: Sequence[TwoPort]) -> Array:
+            row: TwoPort = operations.cascade.run(*parts)
+            return row._scattering(f, reference, Context())
+
+        return stability_of_row(self._scattering(f, reference), self.parts, scattering)
 
     def _noise(self, sweep: Sweep) -> Correlation:
         """For a part that has a `_noise_band`."""
