@@ -118,8 +118,24 @@ def test_feedback_against_ngspice(ngspice):
     )
 
 
+def test_flipping_keeps_the_noise():
+    network = transistor()
+    part, y = tl.measured(network), network.y
+    assert part.flipped().flipped() == part
+    # Driven at port 2, what counts is the noise current at port 1, referred back through Y12.
+    weight = (y[:, 1, 1] + 1 / 50) / y[:, 0, 1]
+    referred = np.stack([weight * y[:, 0, 0] - y[:, 1, 0], -weight], axis=-1)
+    power = np.einsum("fi,fij,fj->f", referred, network.n, referred.conj()).real
+    expected = 10 * np.log10(1 + power * 50 / (4 * 1.380649e-23 * 290))
+    close(part.flipped().noise_figure(F), expected, 1e-4)  # scikit-rf has an older value of k.
+    close(10 * np.log10(part.flipped().network(F).nf(50)), expected, 1e-4)
+    backward = tl.Amplifier(0, 6).flipped()
+    close(tl.connect((backward, "b", "a"), ports=["a", "b"]).noise_figure(F), 6, 1e-9)
+    assert backward.noise_figure(1e9) == np.inf
+
+
 def test_what_is_not_known_is_refused_by_name():
-    bare, narrow = tl.measured(transistor()).flipped().flipped(), transistor()
+    bare, narrow = tl.measured(skrf.Network(f=F, s=transistor().s, name="Q1")), transistor()
     narrow.noise, narrow.noise_freq = narrow.noise[2:5], narrow.noise_freq[2:5]
     for part, message in (
         (LOSSY**bare, "Q1 has gain"),

@@ -141,7 +141,11 @@ class Amplifier(TwoPort):
 
     @property
     def _noise_band(self) -> Band | None:
-        return None if self.reverse else (0.0, np.inf)
+        return 0.0, np.inf
+
+    @property
+    def _is_turned(self) -> bool:
+        return self.reverse
 
     def _noise(self, sweep: Sweep) -> Correlation:
         z0, excess = column(self.z0), np.expm1(self._value("noise_figure_db", sweep) * np.log(10) / 10)

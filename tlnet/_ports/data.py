@@ -87,6 +87,8 @@ class Data(Model):
     modes: Modes = ()
     # Of a two-port: frequencies, and the rows vv, vi and ii of a `Correlation`.
     noise: tuple[Array, Array] | None = None
+    # Whether that noise is referred to port 2.
+    is_turned: bool = False
 
     @classmethod
     def of(cls, network: Network, room: Array | None = None, needs_phase: bool = True) -> "Data":
@@ -159,6 +161,10 @@ class MeasuredTwoPort(Measured, TwoPort):
     def _noise_band(self) -> Band | None:
         return self.data.noise and (self.data.noise[0][0], self.data.noise[0][-1])
 
+    @property
+    def _is_turned(self) -> bool:
+        return self.data.is_turned
+
     def _noise(self, sweep: Sweep) -> Correlation:
         assert self.data.noise
         f, rows = self.data.noise
@@ -171,7 +177,8 @@ class MeasuredTwoPort(Measured, TwoPort):
 
     def flipped(self) -> TwoPort:
         data = self.data
-        turned = Data(data.f, data.s[:, ::-1, ::-1], data.reference[::-1], reversed_modes(data.modes))
+        s, modes = data.s[:, ::-1, ::-1], reversed_modes(data.modes)
+        turned = Data(data.f, s, data.reference[::-1], modes, data.noise, bool(data.noise) != data.is_turned)
         return dataclasses.replace(self, data=turned)
 
 

@@ -53,7 +53,7 @@ def _require_passive(part: Part, sweep: Sweep) -> None:
         at = sweep.f[np.unravel_index(gains.argmax(), gains.shape)[-1]]
         raise _ActiveError(
             f"{part._label} has gain at {engineering(at, 'Hz')} and no noise parameters, so its noise is "
-            "unknown. Use a file that has them, or Amplifier(gain_db, noise_figure_db)"
+            "unknown. Use a file that has them (de-embedding drops them), or an Amplifier"
         )
 
 
@@ -73,6 +73,8 @@ class _Emitting(MultiPort):
 
 
 def _opened(part: Part) -> Wiring | None:
+    if isinstance(part, TwoPort) and part._is_turned:
+        return Wiring([(part.flipped(), (1, 0))], (0, 1))
     if part._noise_band or not _is_noisy(part):
         return None
     if isinstance(part, Repeated):
@@ -136,7 +138,7 @@ def noisy_of(two_port: TwoPort, sweep: Sweep, warmth: float) -> Noisy:
         for part in run if is_noisy else ():
             found.append(
                 Noisy.of(part._chain(sweep), part._noise(sweep))
-                if part._noise_band
+                if part._noise_band and not part._is_turned
                 else _meshed(part, sweep, warmth)
             )
     total, *rest = found or [thermal(two_port._chain(sweep), warmth)]

@@ -139,8 +139,13 @@ class TwoPort(Part):
 
         return stability_of_row(self._scattering(f, reference), self.parts, scattering)
 
+    @property
+    def _is_turned(self) -> bool:
+        """Whether its noise is known for its flipped self."""
+        return False
+
     def _noise(self, sweep: Sweep) -> Correlation:
-        """For a part that has a `_noise_band`."""
+        """For a part that has a `_noise_band`, and is not turned."""
         raise NotImplementedError
 
     def _sampled(self, sweep: Sweep, reference: Sequence[complex]) -> list[Array] | None:
