@@ -64,6 +64,10 @@ class Generator(TwoPort):
     def _drive(self) -> Numeric:
         """The voltage or the current: a phasor, a callable of f or a waveform."""
 
+    @property
+    def _is_ideal(self) -> bool:
+        return self._internal in ((Short(), Impedance(0)) if self._kind == SERIES else (Open(),))
+
     def _stages(self, sweep: Sweep) -> list[Stage]:
         return [self._internal._element(self._kind, sweep)]
 

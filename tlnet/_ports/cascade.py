@@ -15,7 +15,7 @@ from .._engine.product import chain_product
 from .._engine.stages import Chain, Element, Stage, tabulated
 from .._support.arrays import Array, Numeric, column
 from .._support.checks import NON_NEGATIVE, NetworkLike, count, numbers
-from .._support.errors import TlnetValueError
+from .._support.errors import TlnetValueError, warn
 from . import operations
 from .data import MeasuredTwoPort, as_part, as_parts
 from .model import model
@@ -35,6 +35,17 @@ MOST_WIRED_REPEATS = 10_000
 def _in_a_row(parts: Sequence[Part]) -> Wiring | None:
     placements = [(part, range(index, index + part.ports)) for index, part in enumerate(parts)]
     return Wiring(placements, (0, len(parts))[: parts[-1].ports]) if parts else None
+
+
+def remark_on_source(part: Part) -> None:
+    """For what is judged between ports, which bring their own source."""
+    row = part.two_port if isinstance(part, Terminated) else part
+    first = next(iter(row.parts), None) if isinstance(row, TwoPort) else None
+    if first is not None and first._is_source and not getattr(first, "_is_ideal", False):
+        warn(
+            "the chain starts with a source, whose impedance counts here as a part behind the port's own. "
+            "Leave the source off, and give its impedance as that of the port"
+        )
 
 
 def _modes_at_ends(parts: Sequence[Part]) -> Modes:

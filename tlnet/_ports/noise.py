@@ -20,7 +20,7 @@ from .._support.checks import COMPLEX, NON_NEGATIVE, Frequencies, in_band, numbe
 from .._support.errors import TlnetValueError, warn
 from .._support.text import engineering
 from . import operations
-from .cascade import Repeated, cascade
+from .cascade import Repeated, cascade, remark_on_source
 from .data import as_one_port
 from .model import Model, model
 from .multi_port import MultiPort
@@ -150,6 +150,7 @@ def noisy_of(two_port: TwoPort, sweep: Sweep, warmth: float) -> Noisy:
 @operations.noise_figure.define
 def noise_figure(two_port: TwoPort, f: Frequencies, source: Any, temperature: float) -> Array:
     warmth = scalar(temperature, "temperature", NON_NEGATIVE) / STANDARD
+    remark_on_source(two_port)
     is_part = isinstance(source, Model | Network)
     source = as_one_port(source, "source") if is_part else numbers(source, "source", COMPLEX)
 

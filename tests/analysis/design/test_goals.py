@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.stats import uniform
+from scipy.stats import norm, uniform
 
 import tlnet as tl
 
@@ -82,3 +82,30 @@ def test_gain_and_noise_figure_in_tuning_and_yield():
     study = tl.monte_carlo(build, BAND, {"first": uniform(10, 10)}, 500, seed=0)
     assert study.yield_of(spec) == np.mean(study.values["first"] > least)
     assert study.yield_of(tl.Spec(BAND, gain=25)) == np.mean(study.values["first"] > 15)
+
+
+def test_a_source_before_the_port_is_pointed_out():
+    spec, source = tl.Spec((1e6, 2e6), vswr=1.5), tl.Source(1)
+
+    def build(r):
+        return source ** tl.Resistor(r)
+
+    for job in (
+        lambda: tl.tune(build, spec, {"r": (1, 200)}),
+        lambda: tl.monte_carlo(build, [1e6, 2e6], {"r": norm(50, 1)}, 10).yield_of(spec),
+        lambda: tl.standard_values(build(1), "E12", spec),
+        lambda: tl.budget(source ** tl.Amplifier(20, 1), 1e9),
+    ):
+        with pytest.warns(tl.TlnetWarning, match="starts with a source"):
+            job()
+    assert (tl.Source(1, 0) ** tl.Amplifier(20, 1)).noise_figure(1e9) == pytest.approx(1)
+
+
+def test_a_band_in_megahertz_is_pointed_out():
+    with pytest.warns(tl.TlnetWarning, match="slip of units"):
+        tl.standard_values(tl.filters.lowpass(30e6, 3), "E12", tl.Spec((14, 14.35), vswr=2))
+
+
+def test_a_budget_between_unlike_ends():
+    found = tl.budget(tl.Amplifier(20, 1), 1e9, reference=[50, 75])
+    assert [*found.gain_db, *found.noise_figure_db] == pytest.approx([20 + 10 * np.log10(0.96), 1])

@@ -10,10 +10,10 @@ import numpy as np
 from ..._contract import label_of
 from ..._parts.measured import Measurement, measured
 from ..._ports.cascade import cascade
-from ..._ports.part import Part
+from ..._ports.part import Part, Reference
 from ..._ports.two_port import TwoPort
 from ..._support.arrays import RealArray, decibels
-from ..._support.checks import Frequencies, brief, frequencies
+from ..._support.checks import Frequencies, brief, frequencies, references
 from ..._support.errors import TlnetTypeError
 from ..._support.markup import Block
 from ..._support.text import Printable, numbered, span
@@ -46,7 +46,7 @@ class Budget(Printable):
 
 
 def budget(
-    two_port: TwoPort | Measurement, f: Frequencies, *, reference: float = 50, temperature: float = 290
+    two_port: TwoPort | Measurement, f: Frequencies, *, reference: Reference = 50, temperature: float = 290
 ) -> Budget:
     """The gain and the noise figure after each part of a chain, with every mismatch counted.
 
@@ -64,6 +64,7 @@ def budget(
         raise TlnetTypeError(f"budget takes a two-port, not {brief(chain)}. Leave the load off")
     points, parts = frequencies(f), chain.parts or (chain,)
     heads, shape = [cascade(*parts[: k + 1]) for k in range(len(parts))], chain.shape + points.shape
+    source = references(reference, 2)[0]
     gains = [np.broadcast_to(decibels(x.s(points, reference)[..., 1, 0]), shape) for x in heads]
-    figures = [np.broadcast_to(x.noise_figure(points, reference, temperature), shape) for x in heads]
+    figures = [np.broadcast_to(x.noise_figure(points, source, temperature), shape) for x in heads]
     return Budget(points, tuple(numbered(list(map(label_of, parts)))), np.array(gains), np.array(figures))

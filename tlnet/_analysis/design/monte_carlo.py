@@ -40,7 +40,7 @@ from ..._support.presenting import present
 from ..._support.results import Result
 from ..._support.text import engineering, parameter_name, span
 from ..search.builder import Build, Builder, View, parameter_names
-from .spec import Specs, achieved, as_specs, usage_of, views_of
+from .spec import Specs, achieved, as_specs, remark_on_slips, usage_of, views_of
 from .trials import Summary, Trials
 
 if TYPE_CHECKING:
@@ -188,14 +188,11 @@ class MonteCarlo(Result):
         specs = as_specs(spec)
         grids = [_points_to_judge(one.band, f) for one in specs]
         views = views_of(specs, grids, self._trials.reference)
-        for one, grid in zip(specs, grids, strict=True):
-            with quiet():  # A limit that the model does not have is no fault of a trial.
-                achieved(
-                    one,
-                    self._trials.builder.single(self._trials.draws[0])[0],
-                    grid[:1],
-                    self._trials.reference,
-                )
+        with quiet():  # A limit that the model does not have is no fault of a trial.
+            first = self._trials.builder.single(self._trials.draws[0])[0]
+            for one, grid in zip(specs, grids, strict=True):
+                achieved(one, first, grid[:1], self._trials.reference)
+        remark_on_slips(specs, first)
 
         def count_passes(*values: Array) -> int:
             pieces = zip(specs, values, strict=False)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._contract import scattering, usual_references
 from ..._parts.sources import Source
+from ..._ports.cascade import remark_on_source
 from ..._ports.model import Model, model
 from ..._ports.one_port import OnePort
 from ..._ports.parameters import checked
@@ -19,6 +20,7 @@ from ..._ports.two_port import TwoPort
 from ..._support.arrays import Array, Numeric, decibels
 from ..._support.checks import POSITIVE, REAL, Band, Rule, brief, frequency_band, references, scalar
 from ..._support.errors import TlnetTypeError, TlnetValueError
+from ..._support.slips import design_frequency
 from ..._support.text import span
 from ..search.builder import View
 from ..steady.solution import solve
@@ -162,6 +164,12 @@ def as_specs(spec: object) -> list[Spec]:
             f"spec cannot be {brief(spec)}. Give Spec(band, return_loss=...), or a list of them"
         )
     return specs
+
+
+def remark_on_slips(specs: Sequence[Spec], part: Part) -> None:
+    remark_on_source(part)
+    if 0 < (top := max(one.band[1] for one in specs)) < np.inf:
+        design_frequency(top, "the top of the band")
 
 
 def views_of(specs: Sequence[Spec], grids: Iterable[Array], reference: Any) -> list[View]:

@@ -18,7 +18,7 @@ from ..._ports.part import USUAL, Part, Reference
 from ..._support.arrays import Array
 from ..._support.checks import brief, choice
 from ..._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
-from .spec import Specs, achieved, as_specs, margin_of, usage_of
+from .spec import Specs, achieved, as_specs, margin_of, remark_on_slips, usage_of
 
 Kind = TypeVar("Kind", bound=Part)
 
@@ -93,6 +93,7 @@ def standard_values(
     specs = as_specs(spec)
     if any(math.isinf(one.band[1]) for one in specs):
         raise TlnetValueError("a band to choose values for must end. Give it an upper frequency")
+    remark_on_slips(specs, model)
 
     def judged(part: Part, points: int) -> Iterable[Array]:
         return (achieved(one, part, np.linspace(*one.band, points), reference) for one in specs)
@@ -125,6 +126,6 @@ def standard_values(
         if (margin := margin_of(one, values)) < 0:
             warn(
                 f"the best {series} values miss by {-margin:.3g} dB: {one}. Use a finer series, or ease the "
-                "limit" + ". A tuner is judged with its load: give tuner ** load" * (best.ports == 2)
+                "limit" + ". If it is a tuner, give it with its load: tuner ** load" * (best.ports == 2)
             )
     return cast(Kind, best)

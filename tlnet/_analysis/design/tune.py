@@ -15,13 +15,12 @@ from ..._support.arrays import Array, Numeric
 from ..._support.checks import count
 from ..._support.errors import TlnetValueError
 from ..._support.markup import Block
-from ..._support.slips import design_frequency
 from ..._support.text import Printable
 from ..search.box import MARGIN, Bounds, Box
 from ..search.builder import Builder, Built, View
 from ..search.descent import Objective, linearised
 from ..search.multistart import population_for, possible_points, search
-from .spec import Spec, Specs, as_specs, margin_of, usage_of, views_of
+from .spec import Spec, Specs, as_specs, margin_of, remark_on_slips, usage_of, views_of
 
 _SEARCH_POINTS = 25
 # The verdict is given on a finer grid than the tuning, to catch what lies between its points.
@@ -116,9 +115,8 @@ def tune(
         key=lambda point: np.nan_to_num(fine(point[None]).max(), nan=np.inf),
     )
 
-    if top := max(one.band[1] for one in specs):
-        design_frequency(top, "the top of the band")
     values = builder.named(box.values(best))
+    remark_on_slips(specs, builder.single(box.values(best))[0])
     checked = builder.scattering(box.values(best[None]), views(_CHECK_REFINEMENT * (points - 1) + 1))
     margins = {one: margin_of(one, s[0]) for one, s in zip(specs, checked, strict=True)}
     return Tuning(values, build(**values), min(margins.values()) >= 0, margins, tuple(box.on_bounds(best)))
