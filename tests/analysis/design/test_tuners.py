@@ -92,3 +92,12 @@ def test_what_is_out_of_reach_is_refused_with_the_reason(job, message):
 def test_the_command(run):
     tl.write_touchstone("low.s1p", tl.Resistor(12.5).network(np.linspace(1e6, 3e6, 21)))
     assert "efficiency 90.4%" in run("match low.s1p --at 1.83MHz --kind tee --q 13.915 --inductor-q 200")[1]
+
+
+def test_the_efficiency_of_a_rounded_solution():
+    solutions = tl.match.pi(1000, 7e6, 10, inductor_q=100)
+    rounded = tl.standard_values(solutions[0])
+    delivered = tl.solve(tl.Source.from_power(1) ** rounded ** tl.Resistor(1000), 7e6).load_power
+    assert solutions.efficiency(rounded) == pytest.approx(delivered)
+    with pytest.raises(tl.TlnetError, match="one two-port"):
+        solutions.efficiency(0)

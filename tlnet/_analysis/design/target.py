@@ -29,20 +29,26 @@ _BAND_EDGE = 0.1
 class Solutions(list[TwoPort]):
     """A list that prints in engineering units, with the share of the available power that is delivered."""
 
-    def __init__(self, networks: Iterable[TwoPort] = (), efficiencies: Iterable[float] = ()) -> None:
+    def __init__(
+        self, networks: Iterable[TwoPort] = (), at: float = 0.0, ends: tuple[complex, complex] = (50, 50)
+    ) -> None:
         super().__init__(networks)
-        self._efficiencies = dict(zip(self, efficiencies, strict=False))
+        self._at, self._ends = at, ends
 
     def efficiency(self, network: TwoPort) -> float:
-        return self._efficiencies[network]
+        """Of any two-port between the same source and load, such as a solution with rounded values."""
+        if not isinstance(network, TwoPort) or network.shape:
+            raise TlnetTypeError(f"efficiency takes one two-port, such as a solution, not {brief(network)}")
+        # The transducer gain is |S21|² with the source and the load as references.
+        return float(abs(scattering(network, self._at, self._ends, Context())[1, 0]) ** 2)
 
     def _repr_html_(self) -> str:
-        rows = [[str(k), str(x), f"{self._efficiencies.get(x, 1):.2%}"] for k, x in enumerate(self)]
+        rows = [[str(k), str(x), f"{self.efficiency(x):.2%}"] for k, x in enumerate(self)]
         return blocks_html([[["", "network", "efficiency"], *rows]])
 
     def __repr__(self) -> str:
         def text(network: TwoPort) -> str:
-            share = self._efficiencies.get(network, 1)
+            share = self.efficiency(network)
             return f"{network}{f'  # efficiency {share:.2%}' * (share < 1 - 1e-9)}"
 
         return "[" + "".join(f"\n    {text(network)}" for network in self) + "\n]"
@@ -131,11 +137,7 @@ class Target:
                 "Use a medium with less loss and a z0 nearer that, or an L-section"
             )
         found.sort(key=self._narrowness)
-        return Solutions(found, [self._efficiency(network) for network in found])
-
-    def _efficiency(self, network: TwoPort) -> float:
-        """The transducer gain, which is |S21|² between the source and the load as references."""
-        return float(abs(scattering(network, self.at, [self.source, self.impedance], Context())[1, 0]) ** 2)
+        return Solutions(found, self.at, (self.source, self.impedance))
 
     def _narrowness(self, network: TwoPort) -> tuple[float, float]:
         offsets = np.append(0, np.geomspace(1e-9, 0.999, 300))
