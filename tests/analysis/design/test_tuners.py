@@ -101,3 +101,10 @@ def test_the_efficiency_of_a_rounded_solution():
     assert solutions.efficiency(rounded) == pytest.approx(delivered)
     with pytest.raises(tl.TlnetError, match="one two-port"):
         solutions.efficiency(0)
+
+
+def test_no_solution_is_degenerate_or_repeated():
+    for match in (tl.match.pi, tl.match.tee):
+        assert [len(x.parts) for x in match(50, 7e6, 5)] == [3, 3]
+    assert len(tl.match.double_stub(25, 1e9, 0.125)) == 2
+    assert len(tl.match.double_stub(50, 1e9, 0.125)[0].parts) == 1

@@ -99,8 +99,11 @@ def double_stub(
 
     def solution(root: float, end: OnePort) -> TwoPort | None:
         def build(outer: float, inner: float) -> TwoPort:
-            first, second = (Shunt(line.line(degrees=x, at=target.at) ** end) for x in (outer, inner))
-            return first ** line.line(wavelengths=spacing, at=target.at) ** second
+            first, second = (
+                [Shunt(line.line(degrees=x, at=target.at) ** end)] if x or isinstance(end, Short) else []
+                for x in (outer, inner)
+            )
+            return cascade(*first, line.line(wavelengths=spacing, at=target.at), *second)
 
         moved = complex(y.real, (cos + root) / sin)
         seen = (moved * cos + 1j * sin) / (cos + 1j * moved * sin)
@@ -108,7 +111,7 @@ def double_stub(
             build, [(_stub_for((wanted - seen).imag, end), _stub_for((moved - y).imag, end))]
         )
 
-    roots = dict.fromkeys(sign * math.sqrt(max(room, 0)) for sign in (1, -1))
+    roots = dict.fromkeys(sign * math.sqrt(room if room > NEGLIGIBLE else 0) for sign in (1, -1))
     return target.ranked(solution(root, end) for root in roots for end in (Open(), Short()))
 
 

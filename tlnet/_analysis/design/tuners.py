@@ -149,9 +149,10 @@ def _three_parts(target: Target, make: Reactances, q: float, in_series: bool) ->
             else:
                 yield from (fixed + x for x in _sections(make, target.impedance, rest, in_series))
 
-    return _ranked(
-        target, ladders(), f"{kind} with a loaded Q of {q:g}", "Change q, or use parts of a higher Q"
-    )
+    # Between equal ends the middle part may vanish, which leaves a bare resonator and no transformation.
+    middle = Shunt if in_series else Series
+    proper = (ladder for ladder in ladders() if any(isinstance(part, middle) for part in ladder))
+    return _ranked(target, proper, f"{kind} with a loaded Q of {q:g}", "Change q, or use parts of a higher Q")
 
 
 def pi(
