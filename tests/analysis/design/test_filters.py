@@ -95,3 +95,8 @@ def test_a_coupled_bandpass(board, band, order, ripple):
 def test_refusals(job, message):
     with pytest.raises(tl.TlnetError, match=message):
         job()
+
+
+def test_a_band_too_narrow_for_the_board_warns():
+    with pytest.warns(tl.TlnetWarning, match="dB in the middle of the pass band"):
+        tl.filters.bandpass((2.4e9, 2.405e9), 3, 0.1, board=tl.Stackup([(1.6e-3, tl.FR4)], 35e-6))

@@ -19,9 +19,9 @@ from ..._parts.discontinuities import OpenEnd, WidthStep
 from ..._parts.lumped import Open
 from ..._parts.printed import Printed
 from ..._ports.two_port import TwoPort
-from ..._support.arrays import Array
+from ..._support.arrays import Array, decibels
 from ..._support.checks import POSITIVE, brief, scalar
-from ..._support.errors import TlnetTypeError, TlnetValueError, quiet
+from ..._support.errors import TlnetTypeError, TlnetValueError, quiet, warn
 from ..._support.text import engineering
 from .prototype import Prototype
 
@@ -29,6 +29,7 @@ FINEST = 0.1e-3
 _MOST_ORDER = 15
 # How far an edge may lie from its place, which leaves room for what the loss moves it by.
 _TRUSTED = 0.01
+_MOST_LOSS = 12.0
 
 
 def _metres(size: float) -> str:
@@ -233,4 +234,12 @@ def coupled_bandpass(prototype: Prototype, etching: Etching, low: float, high: f
         prototype, etching.z0, build, guess, lambda omega: etching.at + omega * (high - low) / 2, [-1, 1]
     )
     etching.require(sizes[: widths.size].min(), "the gap of the outer sections", remedy)
-    return build(sizes, etching.board)
+    printed = build(sizes, etching.board)
+    with quiet():
+        loss = -decibels(printed.s(etching.at, etching.z0)[1, 0])
+    if loss > _MOST_LOSS:
+        warn(
+            f"the board's loss takes {loss:.3g} dB in the middle of the pass band. Use a wider band, a lower "
+            "order or a board with less loss"
+        )
+    return printed
