@@ -28,6 +28,7 @@ from ._traces import Names, Sampler, Trace, traces_of
 
 # In inches: the pictures, the room for a message, and each slider.
 _PICTURES, _MESSAGE, _SLIDER = 4.4, 0.6, 0.3
+_ROUNDING_DB = -150
 
 
 class Explorer(Figure):
@@ -118,6 +119,9 @@ class _Tuner:
         chart.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1))
         chart.text(-1, 1, own[0].name)
         finish(self._magnitudes, FREQUENCY, MAGNITUDE).legend(loc="lower right", fontsize="small")
+        if self._magnitudes.get_ylim()[0] < _ROUNDING_DB:
+            lowest = _above_rounding([line.get_ydata() for line in self._magnitudes.lines]).min()
+            self._magnitudes.set_ylim(lowest - 5, self._magnitudes.dataLim.y1 + 2, auto=True)
         self._magnitudes.set_title("", y=1)  # A fixed place, which it keeps while hidden.
         self._status = figure.text(0.07, floor, "", va="top", size="small", color="C3")
         figure.sliders = {}
@@ -175,11 +179,17 @@ class _Tuner:
             line.set_ydata(level)
         # The axis only grows, and not after a null, so that it holds still under the eye.
         ax, (low, high) = self._magnitudes, self._magnitudes.get_ylim()
-        bottom, top = np.quantile(levels, 0.1), np.max(levels)
+        bottom, top = np.quantile(_above_rounding(levels), 0.1), np.max(levels)
         if ax.get_autoscaley_on() and (bottom < low or top > high):
             ax.set_ylim(low if bottom >= low else bottom - 5, max(high, top + 1), auto=True)
             self._foreground.forget()
         ax.title.set_text("" if error is None else f"rms error {error:.4g}")
+
+
+def _above_rounding(levels: list[Any]) -> Array:
+    """A perfect match would stretch the axis until nothing else shows."""
+    flat = np.concatenate(levels)
+    return np.asarray(flat[flat > _ROUNDING_DB] if flat.max() > _ROUNDING_DB else flat)
 
 
 def _first_values(builder: Builder, box: Box, start: Mapping[str, float] | None) -> Array:
