@@ -46,3 +46,35 @@ def test_a_schematic_gives_a_printed_lines_width_and_impedance():
 )
 def test_a_schematic_gives_a_sources_waveform(waveform, words):
     assert words in texts(tl.plot.schematic(tl.Source(waveform) ** tl.Resistor(50)))
+
+
+def test_faults_close_together_are_counted():
+    steps = [tl.Lossless(z0, 0.66).line(0.15) for z0 in (75, 50, 35)]
+    trace = tl.tdr(tl.cascade(CABLE.line(5), *steps, CABLE.line(25), tl.Open()), rise_time=2e-10)
+    assert "and 3 more" in texts(trace.plot())
+    with pytest.raises(tl.TlnetError, match="velocity_factor="):
+        trace.plot(0.66)
+
+
+def test_boxes_say_what_they_are():
+    shown = texts(tl.plot.schematic(tl.Attenuator(3) ** tl.Transformer(2) ** tl.Amplifier(9).flipped()))
+    assert all(word in shown for word in ("pad", "transformer", "←"))
+
+
+def test_unlike_references_are_named():
+    f, load = np.linspace(1e6, 1e7, 5), tl.Resistor(72)
+    ax = tl.plot.vswr({"a": load.network(f), "b": load.network(f, 75)})
+    assert ax.get_legend_handles_labels()[1] == ["S11 a (50 Ω)", "S11 b (75 Ω)"]
+    assert "75 Ω" in tl.plot.smith(load, f, reference=75).get_title()
+
+
+def test_no_two_curves_look_alike():
+    loads = {k: tl.Resistor(60 + k) for k in range(12)}
+    ax = tl.plot.vswr(loads.values(), [1e6, 2e6])
+    assert len({(line.get_color(), line.get_linestyle()) for line in ax.lines}) == 12
+
+
+def test_a_perfect_match_does_not_stretch_the_sliders_axis():
+    panel = tl.explore(lambda length: CABLE.line(length) ** tl.Attenuator(3), {"length": (1, 2)}, [1e6, 1e7])
+    panel.sliders["length"].set_val(1.2)
+    assert -20 < panel.axes[0].get_ylim()[0] < -3 < panel.axes[0].get_ylim()[1]

@@ -10,7 +10,7 @@ from skrf.network import Network
 
 from .._formats.reader import read
 from .._ports.data import as_part
-from .._ports.part import AnyPart
+from .._ports.part import AnyPart, Part
 from .._support.checks import NetworkLike, brief
 from .._support.errors import TlnetTypeError
 from .._support.files import PathLike
@@ -25,7 +25,7 @@ def as_network(measurement: object) -> Network:
         return read(measurement)
     raise TlnetTypeError(
         f"a measurement is a file's path or a skrf.Network, not {brief(measurement)}. "
-        "For a model, pass model.network(f)"
+        + ("For a model, pass model.network(f)" if isinstance(measurement, Part) else "Give one of those")
     )
 
 

@@ -25,6 +25,11 @@ _MOST_LABELS, _MOST_ENTRIES = 12, 12
 
 def new_axes(ax: Axes | None, size: tuple[float, float] = (7.0, 4.2)) -> Axes:
     if ax is not None:
+        if not hasattr(ax, "plot"):
+            raise TlnetTypeError(
+                f"ax must be matplotlib axes, not {brief(ax)}. Give the other arguments by name, such as "
+                "velocity_factor= or parameters="
+            )
         return ax
     import matplotlib.pyplot as plt
 

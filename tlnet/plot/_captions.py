@@ -35,6 +35,8 @@ from ._axes import literal
 _LONGEST_NAME = 16
 _KINDS = {
     Amplifier: "amplifier",
+    Attenuator: "pad",
+    Transformer: "transformer",
     CoupledLine: "coupled",
     Launch: "launch",
     WidthStep: "step",
@@ -68,6 +70,8 @@ def caption_of(part: Part) -> str:
         lines.append(f"{len(part.cell.parts)}-part cell\n× {value_text(part.n, '')}")
     elif isinstance(part, Transformer):
         lines.append(f"{value_text(part.ratio, '')} : 1")
+    elif isinstance(part, Amplifier):
+        lines.append("←" if part.reverse else "→")
     elif isinstance(part, Measured):
         lines.append("data")
     elif part is BALUN:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, ValuesView
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -25,6 +25,8 @@ Subjects: TypeAlias = Subject | Sequence[Subject] | Mapping[Any, Subject]
 
 # A larger family gets a scale of colours, with its ends named.
 _MOST_NAMED = 8
+# One for each round of the colours.
+_DASHES = ("-", "--", ":", "-.")
 
 
 class Curve(NamedTuple):
@@ -42,7 +44,7 @@ def curves_of(
     needs_phase: bool = True,
 ) -> list[Curve]:
     given: list[Any] = [subjects]
-    if isinstance(subjects, Mapping | list | tuple):
+    if isinstance(subjects, Mapping | list | tuple | ValuesView):
         given = list(subjects.values() if isinstance(subjects, Mapping) else subjects)
     if not given:
         raise TlnetValueError("there is nothing to draw. Give one or more models or measurements")
@@ -54,6 +56,8 @@ def curves_of(
         titles = numbered(
             [x.subject.name or ("model" if isinstance(x.subject, Part) else "network") for x in samplers]
         )
+    if len({x.reference_text for x in samplers}) > 1:
+        titles = [f"{title} ({x.reference_text})" for title, x in zip(titles, samplers, strict=True)]
     return [
         Curve(" ".join(filter(None, [trace.label, label, title])), trace)
         for title, sampler in zip(titles, samplers, strict=True)
@@ -80,13 +84,16 @@ def _member_names(subject: object, count: int) -> list[str]:
 
 def draw_family(ax: Axes, curve: Curve, x: Array, y: Array, suffix: str = "", **style: Any) -> list[Line2D]:
     """`y` has a row for each member, and so may `x`."""
-    from matplotlib import colormaps
+    from matplotlib import colormaps, rcParams
 
     lines, names = list["Line2D"](), _member_names(curve.trace.sampler.subject, len(y))
+    colours = len(rcParams["axes.prop_cycle"])
     for index, (across, up) in enumerate(zip(np.broadcast_to(x, y.shape), y, strict=True)):
         own: dict[str, Any] = {"label": literal(", ".join(filter(None, [curve.title, names[index], suffix])))}
         if len(y) > _MOST_NAMED:
             own = own if index in (0, len(y) - 1) else {}
             style |= {"color": colormaps["viridis"](0.9 * index / (len(y) - 1)), "lw": 0.8}
+        elif "color" not in style and (drawn := len(ax.get_legend_handles_labels()[1])) >= colours:
+            own["ls"] = _DASHES[drawn // colours % len(_DASHES)]
         lines += ax.plot(across, up, **own | style)
     return lines

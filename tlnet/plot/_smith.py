@@ -97,7 +97,11 @@ def smith(
     for curve, family in zip(curves, families, strict=True):
         start = f"from {engineering(curve.trace.sampler.f[0], 'Hz')}"
         draw_family(ax, curve, family.real, family.imag, start, marker="o", markevery=[0], lw=1.2)
-    return _with_legend(ax)
+    _with_legend(ax)
+    centres = {curve.trace.sampler.reference_text for curve in curves}
+    if len(centres) == 1 and (ax.get_xlim()[1] < 1 or centres != {"50 Ω"}) and not ax.get_title():
+        ax.set_title(f"Port 1 centred on {centres.pop()}", fontsize="medium")
+    return ax
 
 
 def circles(

@@ -120,7 +120,7 @@ def tdr(
     after the last of them, and after the last strong echo.
     """
     reflection = require(result, Reflectogram, "tdr").reflection
-    is_step, is_first = result.mode == "lowpass", ax is None or not ax.lines
+    is_step = result.mode == "lowpass"
     x = result.time if velocity_factor is None else result.distance(velocity_factor)
     width = max(1, round(result.resolution / (result.time[1] - result.time[0])))
     activity = abs(reflection[width:] - reflection[:-width]) if is_step else reflection
@@ -129,7 +129,7 @@ def tdr(
     places = np.searchsorted(result.time, [fault.time for fault in faults])
     last, ax = places.max(initial=last), new_axes(ax)
     shown = min(x.size - 1, int(1.3 * last) + 10 * width)
-    end = x[shown] if is_first else max(x[shown], ax.get_xlim()[1])
+    end = x[shown] if not ax.lines else max(x[shown], ax.get_xlim()[1])
     # An open is drawn off the top of the axis, not at infinity.
     ceiling = _HIGHEST_IMPEDANCE_RATIO * result.reference
     y = np.minimum(result.impedance, 2 * ceiling) if is_step else reflection
@@ -151,21 +151,22 @@ def tdr(
 
 
 def _mark_faults(ax: Axes, faults: list[Discontinuity], x: Array, y: Array, color: Any) -> None:
-    """A ring on each. Names go to the largest first, where there is room."""
+    """A ring on each. Of those that lie close together, the largest is named."""
     ax.scatter(x, y, s=45, facecolors="none", edgecolors=color, zorder=3)
     left, right = ax.get_xlim()
-    named: list[float] = []
-    for index in np.argsort([-abs(fault.reflection) for fault in faults]):
-        if all(abs(x[index] - other) > 0.025 * (right - left) for other in named):
-            named.append(x[index])
-            is_high = y[index] > np.mean(ax.get_ylim())
-            ax.annotate(
-                f"{faults[index].kind} {faults[index].reflection:+.2f}",
-                (x[index], y[index]),
-                (3, -9 if is_high else 9),
-                textcoords="offset points",
-                rotation=90,
-                va="top" if is_high else "bottom",
-                size="small",
-                bbox={"facecolor": ink(0), "alpha": 0.7, "lw": 0, "pad": 1},
-            )
+    groups: dict[int, int] = {}
+    for index in np.argsort([-abs(fault.reflection) for fault in faults]).tolist():
+        near = next((k for k in groups if abs(x[index] - x[k]) <= 0.025 * (right - left)), index)
+        groups[near] = groups.get(near, -1) + 1
+    for index, more in groups.items():
+        is_high = y[index] > np.mean(ax.get_ylim())
+        ax.annotate(
+            f"{faults[index].kind} {faults[index].reflection:+.2f}" + f", and {more} more" * bool(more),
+            (x[index], y[index]),
+            (3, -9 if is_high else 9),
+            textcoords="offset points",
+            rotation=90,
+            va="top" if is_high else "bottom",
+            size="small",
+            bbox={"facecolor": ink(0), "alpha": 0.7, "lw": 0, "pad": 1},
+        )

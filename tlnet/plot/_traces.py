@@ -20,6 +20,7 @@ from .._ports.unmeasured import entries_of, lists_its_gaps, measured_entries, ph
 from .._support.arrays import Array
 from .._support.checks import Frequencies, choice, frequencies, references
 from .._support.errors import TlnetValueError
+from .._support.text import engineering
 
 Subject: TypeAlias = Part | Measurement
 Names: TypeAlias = str | Sequence[str] | None
@@ -63,6 +64,14 @@ class Sampler:
             else self.at(self.f)
         )
         return s.reshape(-1, *s.shape[-3:])
+
+    @property
+    def reference_text(self) -> str:
+        """Of port 1."""
+        if self._reference is not None:
+            return engineering(references(self._reference, port_count(self.subject))[0], "Ω", 3)
+        own = self._data.reference if self._data else usual_references(self.subject)
+        return engineering(own[0], "Ω", 3)
 
     @property
     def known(self) -> Array:
