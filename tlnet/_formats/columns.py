@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from .._support.errors import TouchstoneError
 from . import names
+from .angles import with_angles_placed
 from .blocks import Block
 from .cells import is_number, pair_in
 from .dialects import ANY_MORE, titled_entry
-from .names import FREQUENCY, MAGNITUDES, RADIANS, Meaning, entry_in, meaning_of, ports_named
-from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, UNSIGNED_REACTANCE, Entry, Stated
+from .names import ANGLES, FREQUENCY, MAGNITUDES, Cell, entry_in, meaning_of, ports_named
+from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry, Stated
 
 FORMATS = {
     "RI": (REAL, IMAGINARY),
@@ -19,7 +20,6 @@ FORMATS = {
     "VSWR": (names.VSWR,),
     "PHASE": (PHASE,),
 }
-_ANGLES = (PHASE, RADIANS)
 _TOUCHSTONE_ORDER = [Entry("S", row, column) for column in (0, 1) for row in (0, 1)]
 
 
@@ -36,17 +36,6 @@ class Column(NamedTuple):
     scale: float
 
 
-class _Cell(NamedTuple):
-    meaning: Meaning
-    cell: int
-    grid: int
-    half: int | None = None
-    may_be_padding: bool = False
-
-    def told(self, **known: object) -> "_Cell":
-        return self._replace(meaning=self.meaning._replace(**known))  # type: ignore[arg-type]
-
-
 def _refusal(block: Block, fault: str, remedy: str) -> TouchstoneError:
     shown = [x[:40] for x in block.headings if x not in ("", ANY_MORE)][:12]
     found = (
@@ -57,7 +46,7 @@ def _refusal(block: Block, fault: str, remedy: str) -> TouchstoneError:
     return TouchstoneError(f"{fault}: {found}. {remedy}")
 
 
-def _cells(block: Block) -> list[_Cell]:
+def _cells(block: Block) -> list[Cell]:
     row, headings = block.first.cells, block.headings
     if not headings:
         filled = [k for k, cell in enumerate(row) if cell]
@@ -85,15 +74,15 @@ def _cells(block: Block) -> list[_Cell]:
             grid = place
         elif pair := pair_in(text):
             kinds = (names.DB, PHASE) if pair[3] else (REAL, IMAGINARY)
-            cells += [_Cell(meaning._replace(kind=x), place, grid, half) for half, x in enumerate(kinds)]
+            cells += [Cell(meaning._replace(kind=x), place, grid, half) for half, x in enumerate(kinds)]
         elif heading != ANY_MORE and (is_number(text) or (meaning.kind and meaning.entry)):
-            cells.append(_Cell(meaning, place, grid))
+            cells.append(Cell(meaning, place, grid))
         if heading == ANY_MORE:
             break
     return cells
 
 
-def _with_kinds(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]:
+def _with_kinds(block: Block, cells: list[Cell], stated: Stated) -> list[Cell]:
     """Columns that do not say their quantity take it from the format, in turn."""
     if any(x.meaning.kind and (x.meaning.entry or not x.meaning.rest) for x in cells):
         return [x for x in cells if x.meaning.kind]
@@ -109,7 +98,7 @@ def _with_kinds(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]
             "the format is not stated",
             f"State it: {unnamed}format='RI', 'MA', 'DB', 'RX', 'VSWR' or 'PHASE'{unit}",
         )
-    kinds, told = FORMATS[stated.format], list[_Cell]()
+    kinds, told = FORMATS[stated.format], list[Cell]()
     named = {x.meaning.entry for x in cells if x.meaning.entry}
     is_single = len(cells) in (1, len(named) or len(stated.entries)) or len(cells) % 2
     if is_single and stated.format in ("RI", "RX"):
@@ -128,34 +117,7 @@ def _with_kinds(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]
     return told
 
 
-def _with_angles_placed(cells: list[_Cell]) -> list[_Cell]:
-    """A bare phase belongs to the magnitude before it. Beside one called Theta, it is not the impedance's."""
-    angles = [
-        x
-        for x in cells
-        if x.meaning.kind in _ANGLES and not x.meaning.entry and x.meaning.rest in ("", "theta")
-    ]
-    sizes = [x for x in cells if x.meaning.kind in MAGNITUDES and x.meaning.entry]
-    has_both = len({x.meaning.rest for x in angles}) == 2
-    kinds = {x.meaning.kind for x in cells}
-    has_impedance = RESISTANCE in kinds and not kinds.isdisjoint((REACTANCE, UNSIGNED_REACTANCE))
-    placed = {}
-    for angle in angles[:64]:
-        is_theta = bool(angle.meaning.rest)
-        owners = [x for x in sizes if x.meaning.entry and (x.meaning.entry.matrix == "Z") == is_theta]
-        owners = owners if has_both or (is_theta and owners) else sizes
-        if owners:
-            owner = min(owners, key=lambda x: (x.cell > angle.cell, abs(x.cell - angle.cell)))
-            is_sure = (
-                has_both
-                or not has_impedance
-                or (angle.cell == owner.cell + 1 and owner.meaning.kind != names.VSWR)
-            )
-            placed[angle] = angle.told(entry=owner.meaning.entry, rest="") if is_sure else angle
-    return [placed.get(cell, cell) for cell in cells]
-
-
-def _with_entries(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cell]:
+def _with_entries(block: Block, cells: list[Cell], stated: Stated) -> list[Cell]:
     named = [x for x in cells if x.meaning.entry]
     titled = titled_entry(block.above)
     if named:
@@ -178,14 +140,14 @@ def _with_entries(block: Block, cells: list[_Cell], stated: Stated) -> list[_Cel
     )
 
 
-def _needed(cells: list[_Cell]) -> list[_Cell]:
+def _needed(cells: list[Cell]) -> list[Cell]:
     """Of the ways in which a table gives one parameter, the best. The others may have gaps, as VSWR has."""
     kinds: dict[object, set[str | None]] = {}
     for cell in cells:
         kinds.setdefault((cell.meaning.entry, cell.meaning.labels), set()).add(cell.meaning.kind)
     best, is_whole = {}, {}
     for key, known in kinds.items():
-        size, angle = (next((x for x in choices if x in known), None) for choices in (MAGNITUDES, _ANGLES))
+        size, angle = (next((x for x in choices if x in known), None) for choices in (MAGNITUDES, ANGLES))
         pair = next(
             (x for x in ({REAL, IMAGINARY}, {size, angle}, {RESISTANCE, REACTANCE}) if x <= known), None
         )
@@ -196,7 +158,7 @@ def _needed(cells: list[_Cell]) -> list[_Cell]:
     return [x for x in cells if x.meaning.kind in best[x.meaning.entry, x.meaning.labels]]
 
 
-def _refuse_misread(block: Block, cells: list[_Cell]) -> None:
+def _refuse_misread(block: Block, cells: list[Cell]) -> None:
     """A keyword must not turn these into plain numbers."""
     for cell in cells:
         heading = block.headings[cell.cell] if cell.cell < len(block.headings) else ""
@@ -210,7 +172,7 @@ def columns_of(block: Block, stated: Stated) -> list[Column]:
     found = _cells(block)
     if not any(x.meaning.kind and x.meaning.entry for x in found):
         _refuse_misread(block, found)
-    cells = _with_angles_placed(_with_kinds(block, found, stated))
+    cells = with_angles_placed(block, _with_kinds(block, found, stated))
     cells = _needed(_with_entries(block, cells, stated)) if cells else []
     if not cells:
         raise _refusal(block, "no column holds a known quantity", "Head them like S11 (dB) and S11 (deg)")

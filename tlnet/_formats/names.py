@@ -11,6 +11,7 @@ FREQUENCY = "frequency"
 # Scales of a magnitude or a phase. A loss has either sign, a SIZE may be in dB, and a LEVEL mostly is.
 DB, LINEAR, SIZE, LEVEL, LOSS, VSWR, RADIANS = "dB", "linear", "size", "level", "loss", "VSWR", "radians"
 MAGNITUDES = (DB, LINEAR, SIZE, LEVEL, LOSS, VSWR)
+ANGLES = (PHASE, RADIANS)
 HERTZ = {unit.lower(): size for unit, size in UNITS.items()} | {"thz": 1e12}
 
 # The first that is among a heading's words holds.
@@ -74,6 +75,19 @@ class Meaning(NamedTuple):
     labels: tuple[tuple[str, str], ...] = ()
     # What the unit's prefix multiplies the numbers by.
     scale: float = 1.0
+
+
+class Cell(NamedTuple):
+    """A column while its meaning is worked out. `grid` is the cell of its frequency."""
+
+    meaning: Meaning
+    cell: int
+    grid: int
+    half: int | None = None
+    may_be_padding: bool = False
+
+    def told(self, **known: object) -> "Cell":
+        return self._replace(meaning=self.meaning._replace(**known))  # type: ignore[arg-type]
 
 
 def entry_in(text: str) -> tuple[Entry | None, str]:
