@@ -16,6 +16,7 @@ from .names import FREQUENCY, entry_in, meaning_of
 _NO_NUMBER_FIRST = re.compile(r'\n(?![ \t,;"]*[+\-−]?\.?\d)')
 _MAY_BE_HEADING = re.compile(r"(?i)fre|fré|frq|hz|stimulus|(?<![a-z])f(?![a-z])")
 _FILLER = re.compile(r'(?i)[\s,;"=_*-]*|[\s,;"]*[!#%].*|\W*BEGIN\b.*')
+_UNIT = re.compile(r"\W*(?:[nuµμmkKM]?(?:(?i:ohms?|ω)|S|U)|1)?\W*")
 # How many lines before its first row a heading may stand, and how many are kept of what is above it.
 _NEAR, _ABOVE, _LONGEST_LINE = 8, 80, 2**17
 
@@ -28,6 +29,8 @@ class Block(NamedTuple):
     headings: list[str]
     first: Row
     rows: Rows
+    # The heading's own line.
+    title: str
 
 
 def _merged(upper: list[str], lower: list[str]) -> list[str]:
@@ -38,6 +41,18 @@ def _merged(upper: list[str], lower: list[str]) -> list[str]:
         name = top or (name if bottom and meaning_of(name, []).kind != FREQUENCY else "")
         merged.append(f"{name} {bottom}".strip())
     return merged
+
+
+def _are_units(cells: list[str]) -> bool:
+    meanings = (meaning_of(cell, []) for cell in cells if not _UNIT.fullmatch(cell))
+    return any(re.search(r"[^\W\d_]", x) for x in cells) and all(x.kind and not x.rest for x in meanings)
+
+
+def _without_notes(cells: list[str]) -> list[str]:
+    """A spreadsheet may hold a value or two beside the table, beyond an empty column."""
+    first = next((k for k, cell in enumerate(cells) if is_number(cell)), 0)
+    gaps = [k for k in range(_margin(cells), first) if not cells[k]]
+    return cells[: gaps[-1]] if gaps else cells
 
 
 def _margin(cells: list[str]) -> int:
@@ -59,18 +74,13 @@ class _Finder:
 
     def _variants(self, index: int, first: int) -> Iterator[list[str]]:
         """With a row of units below it, or of parameters above it, if there is one."""
-        for cells in heading_splits(self._lines[index]):
+        for cells in map(_without_notes, heading_splits(self._lines[index])):
             for other in (index + 1, index - 1):
                 if not 0 <= other < first or len(self._lines[other]) > _LONGEST_LINE:
                     continue
                 for more in heading_splits(self._lines[other]):
                     meanings = [meaning_of(x, []) for x in more if x]
-                    if (
-                        other > index
-                        and all(x.kind and not x.rest for x in meanings)
-                        and len(more) >= len(cells) - 1 > 0
-                        and meanings
-                    ):
+                    if other > index and _are_units(more) and len(more) >= len(cells) - 1 > 0:
                         yield _merged(cells, more)
                     is_unnamed = not any(entry_in(x.lower())[0] for x in cells)
                     if other < index and is_unnamed and not more[0] and all(x.entry for x in meanings):
@@ -163,7 +173,14 @@ class _Finder:
             place = next((k for k, x in enumerate(headings) if meaning_of(x, []).kind == FREQUENCY), 0)
             while True:
                 indices, done = self._rows(start, stop, row, place)
-                yield Block(heading, above, headings, row, Rows(self._document, indices, row, width))
+                yield Block(
+                    heading,
+                    above,
+                    headings,
+                    row,
+                    Rows(self._document, indices, row, width),
+                    self._lines[heading] * bool(cells),
+                )
                 if (more := self._next_row(done, stop, row)) is None:
                     break
                 if not any("BEGIN" in line.upper() for line in self._lines[done:more]):

@@ -1,6 +1,7 @@
 """Split lines into cells, and read columns of numbers in bulk."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -15,13 +16,14 @@ from .._touchstone.rows import NUMBER
 SPACE = " "
 PADDING = ' \t,;"'
 _NUMBER = re.compile(r"[+\-−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+\-−]?\d+)?|[+\-−]?(?i:inf(?:inity)?|∞)")
-# A complex number in one cell: re,im and (dB,°) as LTspice writes them, and re+imj.
+# A complex number in one cell: re,im and (dB,°) as LTspice writes them, and re+imj or re+jim.
 _PAIR = re.compile(
     rf"\(?(?=[^,]*[.eE])({NUMBER}),({NUMBER})\)?|\(({NUMBER})dB,({NUMBER})\W?\)|"
-    rf"\(?({NUMBER}) ?(?=[+-])([+-] ?[\d.]+(?:[eE][+-]?\d+)?)[ij]\)?"
+    rf"\(?({NUMBER}) ?(?=[+-](?: ?j|.*[ij]\)?$))([+-] ?j? ?[\d.]+(?:[eE][+-]?\d+)?)[ij]?\)?"
 )
 _ENCLOSED = re.compile(r'"[^"]*"|\([^()\t;]{0,80}\)|\[[^][\t;]{0,80}\]')
 _RESPELLED = str.maketrans({"−": "-", "d": "e", "D": "e", ",": ".", "∞": "inf"})
+_WITHOUT_J = str.maketrans("", "", " j")
 _LONGEST_CELL = 80
 
 
@@ -46,6 +48,11 @@ def split(line: str, separator: str) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+def runs_on(cells: list[str], width: int) -> bool:
+    """Whether numbers go on beyond a table. Those after an empty cell are notes beside it."""
+    return any(map(is_number, itertools.takewhile(bool, cells[width:])))
 
 
 class Row(NamedTuple):
@@ -154,7 +161,7 @@ class Rows:
         assert self._cells is not None
         for index, cells in zip(self.indices, self._cells, strict=True):
             is_short = self._first.separator == SPACE and len(cells) < len(self._first.cells)
-            if is_short or (len(cells) > self._width and any(map(is_number, cells[int(self._width) :]))):
+            if is_short or (len(cells) > self._width and runs_on(cells, int(self._width))):
                 raise self._document.error(
                     index,
                     f"the row has {len(cells)} values, and the table {len(self._first.cells)}. Correct or "
@@ -164,7 +171,7 @@ class Rows:
         for place, ((_, half), cells) in enumerate(zip(columns, texts, strict=True)):
             for row, cell in enumerate(cells):
                 pair = None if half is None else pair_in(cell)
-                number = [x for x in pair.groups() if x][half or 0].replace(" ", "") if pair else cell
+                number = [x for x in pair.groups() if x][half or 0].translate(_WITHOUT_J) if pair else cell
                 if is_number(number) and (half is None or pair):
                     found[row, place] = float(number.translate(_RESPELLED))
                     number = "" if pair else number

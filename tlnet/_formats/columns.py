@@ -3,11 +3,12 @@
 import re
 from typing import NamedTuple
 
-from .._support.errors import TouchstoneError
+from .._support.checks import brief
+from .._support.errors import TouchstoneError, warn
 from . import names
 from .angles import with_angles_placed
 from .blocks import Block
-from .cells import is_number, pair_in
+from .cells import is_number, pair_in, runs_on
 from .dialects import ANY_MORE, titled_entry
 from .names import ANGLES, FREQUENCY, MAGNITUDES, Cell, entry_in, meaning_of, ports_named
 from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, Entry, Stated
@@ -51,7 +52,7 @@ def _cells(block: Block) -> list[Cell]:
     if not headings:
         filled = [k for k, cell in enumerate(row) if cell]
         headings = ["f" if k == filled[0] else "" for k in range(len(row))]
-    is_wider = any(map(is_number, row[len(headings) :])) and ANY_MORE not in headings
+    is_wider = runs_on(row, len(headings)) and ANY_MORE not in headings
     # One name may stand over the two columns of a complex number.
     if (
         is_wider
@@ -161,19 +162,37 @@ def _needed(cells: list[Cell]) -> list[Cell]:
 def _refuse_misread(block: Block, cells: list[Cell]) -> None:
     """A keyword must not turn these into plain numbers."""
     for cell in cells:
-        heading = block.headings[cell.cell] if cell.cell < len(block.headings) else ""
-        if re.match(r"(?i)\W*[rx]p(?![a-z])", heading):
-            raise _refusal(block, "Rp and Xp are in parallel", "Export the series R and X, or S11")
+        heading = _heading_of(block, cell)
+        if names.PARALLEL.search(heading):
+            raise _refusal(block, "R and X are in parallel", "Export the series R and X, or S11")
+        if names.NORMALISED.search(heading):
+            raise _refusal(block, "the impedance is normalised", "Export it in ohms, or S11")
         if "%" in heading and cell.meaning.scale == 1:
             raise _refusal(block, "a percentage may be of the power or of the wave", "Export it in dB")
 
 
+def _heading_of(block: Block, cell: Cell) -> str:
+    return block.headings[cell.cell] if cell.cell < len(block.headings) else ""
+
+
+def _check_choice(block: Block, cells: list[Cell], found: list[Cell]) -> None:
+    for cell in cells:
+        is_wave = cell.meaning.entry == Entry("S") and cell.meaning.kind in (REAL, IMAGINARY)
+        if is_wave and re.search(r"(?i)[(\[/] ?[km]?(ohms?|ω)\W*$", _heading_of(block, cell)):
+            raise _refusal(block, "values in ohms are no S11", "State parameter='Z'")
+    if any(x.meaning.kind == names.VSWR for x in cells):
+        for other in (x for x in found if x.meaning.kind == names.VSWR and not x.meaning.entry):
+            if all(other.cell != x.cell for x in cells):
+                warn(f"the column {brief(_heading_of(block, other))} is left out. Head it VSWR to read it")
+
+
 def columns_of(block: Block, stated: Stated) -> list[Column]:
-    found = _cells(block)
+    found = [x for x in _cells(block) if x.meaning.entry != Entry("R")]
     if not any(x.meaning.kind and x.meaning.entry for x in found):
         _refuse_misread(block, found)
     cells = with_angles_placed(block, _with_kinds(block, found, stated))
     cells = _needed(_with_entries(block, cells, stated)) if cells else []
+    _check_choice(block, cells, found)
     if not cells:
         raise _refusal(block, "no column holds a known quantity", "Head them like S11 (dB) and S11 (deg)")
     return [

@@ -45,7 +45,7 @@ def _formatted_data(above: list[str], headings: list[str]) -> list[str] | None:
     parameter, shown = _setting(above, "Meas Type") or "", _setting(above, "Format") or ""
     kinds = _SIGLENT.get(re.sub("smith|polar|[^a-z]", "", shown.lower()))
     if kinds is None:
-        return ["Hz", *[f"{parameter} {shown}"] * max(len(headings) - 1, 2)]
+        return ["Hz", *[f"{parameter} {shown}".strip() or headings[1]] * max(len(headings) - 1, 2)]
     return ["Hz", *(f"{parameter} {kind}" for kind in kinds), ANY_MORE]
 
 

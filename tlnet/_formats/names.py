@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from .._support.errors import TouchstoneError
 from .._touchstone.options import UNITS
-from .traces import IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, UNSIGNED_REACTANCE, Entry
+from .traces import COMPLEX, IMAGINARY, PHASE, REACTANCE, REAL, RESISTANCE, UNSIGNED_REACTANCE, Entry
 
 FREQUENCY = "frequency"
 # Scales of a magnitude or a phase. A loss has either sign, a SIZE may be in dB, and a LEVEL mostly is.
 DB, LINEAR, SIZE, LEVEL, LOSS, VSWR, RADIANS = "dB", "linear", "size", "level", "loss", "VSWR", "radians"
-MAGNITUDES = (DB, LINEAR, SIZE, LEVEL, LOSS, VSWR)
+SQUARED = "squared"
+MAGNITUDES = (DB, LINEAR, SIZE, LEVEL, LOSS, VSWR, SQUARED)
 ANGLES = (PHASE, RADIANS)
 HERTZ = {unit.lower(): size for unit, size in UNITS.items()} | {"thz": 1e12}
 
@@ -22,18 +23,21 @@ _KINDS = {
     LOSS: "loss rl il returnloss insertionloss attenuation",
     RESISTANCE: "resistance rs r",
     REACTANCE: "reactance xs x jx",
-    REAL: "re real",
-    IMAGINARY: "im imag imaginary",
+    REAL: "re real realteil",
+    IMAGINARY: "im imag imaginary imaginärteil",
     LEVEL: "level",
-    DB: "db logmag logm log mlog gain",
+    DB: "db dbω dbohm logmag logm log mlog gain",
     LINEAR: "lin linear linmag linm mlin mag abs rho",
-    SIZE: "magnitude amplitude ampl amp modulus",
+    SIZE: "magnitude amplitude ampl amp modulus betrag",
 }
 _KIND_OF = {word: kind for kind, words in _KINDS.items() for word in words.split()}
 _REFLECTED = {"return", "rl", "returnloss", "swr", "vswr", "reflection", "refl", "gamma", "γ", "rho"}
 _PASSED = {"insertion", "il", "insertionloss", "transmission", "gain", "attenuation"}
 _IMPEDANCE = {"z", "zs", "zin", "impedance"}
+_ADMITTANCE = {"y", "yin", "admittance"}
+_OUTPUT = {"out", "output"}
 _FILLERS = {
+    "input",
     "part",
     "in",
     "of",
@@ -47,9 +51,23 @@ _FILLERS = {
     "series",
     "coefficient",
 }
-_OTHER = re.compile(
-    r"(?<![a-z])u ?\(|uncert|sigma|std|err|delay|limit|ripple|mismatch|cable|parallel|smooth|dbm"
-)
+_OTHER = re.compile(r"(?<![a-z])u ?\(|uncert|sigma|std|err|delay|limit|ripple|mismatch|cable|smooth|dbm")
+# These look like R and X, and are not those of the impedance in ohms.
+PARALLEL = re.compile(r"(?i)parallel|\|\||//|^\W*[rx]p(?![a-z])")
+NORMALISED = re.compile(r"(?i)^\W*(?:(?:re|im)\W*)?[rxz]s?\W*(?:/ ?[zr]_?[0o]\b|norm)")
+_REFERENCE = re.compile(r"(?:z_?(?:0|o|ref)|(?:ref\w*\.?|system) impedance)\W*(?:ohms?|ω)?\W*")
+# Other ways of writing what the words above say.
+_RESPELLINGS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        ("°|∠", " deg "),
+        (r"(?<![a-z])z(?:''|″)", "im z"),
+        (r"(?<![a-z])z['′]", "re z"),
+        (r"^(?:g|conductance)\W+(?:s|siemens)\W*$|^conductance\W*$", "re y"),
+        (r"^(?:b|susceptance)\W+(?:s|siemens)\W*$|^susceptance\W*$", "im y"),
+        (r"^trace ?\d*\W+(?=impedance|admittance|\|z\||[rx]s\b)", ""),
+    )
+]
 _FREQUENCY = re.compile(
     r"(?:(?:freq(?:uency|uenz|uence|s)?|fréquence|frecuencia|frq|f|stimulus)\d* ?)?(?:in )?([kmgt]?hz)?"
 )
@@ -110,11 +128,14 @@ def ports_named(headings: list[str]) -> list[str]:
 
 def meaning_of(heading: str, ports: list[str]) -> Meaning:
     heading = heading[:_LONGEST]
+    if negated := re.match(r" *[-−] ?(?=[^\W\d_])", heading):
+        meaning = meaning_of(heading[negated.end() :], ports)
+        return meaning._replace(scale=-meaning.scale)
     if not (unit := _PREFIXED.search(_VARIATION.sub(lambda match: " " * len(match[0]), heading))):
         return _unscaled_meaning(heading, ports)
     if unit[0] in ("MOHM", "MOHMS", "mohm", "mohms"):
         raise TouchstoneError(f"the heading {heading!r} may mean milliohms or megohms. Write mOhm or MOhm")
-    plain = heading[: unit.start()] + ("" if unit[2] in (None, "S") else unit[2]) + heading[unit.end() :]
+    plain = heading[: unit.start()] + (unit[2] or "") + heading[unit.end() :]
     meaning = _unscaled_meaning(plain, ports)
     is_small = unit[1] not in ("k", "K", "M")
     is_unit = meaning.entry and meaning.entry.matrix == "Y" if unit[2] == "S" else is_small
@@ -129,30 +150,44 @@ def meaning_of(heading: str, ports: list[str]) -> Meaning:
 
 def _unscaled_meaning(heading: str, ports: list[str]) -> Meaning:
     labels = tuple(_VARIATION.findall(heading[:_LONGEST]))
-    text = _VARIATION.sub("", heading[:_LONGEST]).lower().replace("°", " deg ")
+    text = _VARIATION.sub("", heading[:_LONGEST]).lower()
+    for pattern, plain in _RESPELLINGS:
+        text = pattern.sub(plain, text)
     if (found := _FREQUENCY.fullmatch(" ".join(re.findall(r"[^\W_]+", text)))) and found[0]:
         return Meaning(FREQUENCY, hertz=HERTZ.get(found[1]))
-    if _OTHER.search(text):
+    if _OTHER.search(text) or PARALLEL.search(text) or NORMALISED.search(text):
         return Meaning(rest=heading)
+    if _REFERENCE.fullmatch(text):
+        return Meaning(COMPLEX, Entry("R"))
     if ports and (named := _NAMED.search(text)) and {named[2], named[3]} <= set(ports):
         text = text.replace(named[0], f" {named[1]}({ports.index(named[2]) + 1},{ports.index(named[3]) + 1})")
     entry, text = entry_in(text)
     text = _JOINED.sub(lambda match: " ".join(filter(None, match.groups())), text)
     own, text = "".join(_RECEIVER.findall(text)).strip('"'), _RECEIVER.sub("", text)
+    text, squares = re.subn(r"(?<=[|)]) ?(?:\^ ?2|²|\*\* ?2)", "", text)
     words = re.findall(r"[^\W\d_]+", text)
     kinds = {_KIND_OF[word] for word in words if word in _KIND_OF}
     kind = next((x for x in _KINDS if x in kinds), LINEAR if "|" in text else None)
+    kind = LOSS if kind == DB and "isolation" in words else kind
+    kind = SQUARED if squares and kind in (LINEAR, SIZE) else kind
     is_unsigned = "|" in text or not {"abs", "mag", "magnitude", "modulus"}.isdisjoint(words)
-    known = _KIND_OF.keys() | _REFLECTED | _PASSED | _IMPEDANCE | _FILLERS
+    known = _KIND_OF.keys() | _REFLECTED | _PASSED | _IMPEDANCE | _ADMITTANCE | _OUTPUT | _FILLERS
+    known |= {"reverse", "isolation"} if "reverse" in words else set()
+    is_admittance = entry.matrix == "Y" if entry else not _ADMITTANCE.isdisjoint(words)
+    known |= {"s", "siemens"} if is_admittance else set()
     rest = own or (
         "" if known.issuperset(words) else " ".join(x for x in re.findall(r"[^\W_]+", text) if x not in known)
     )
     if not rest and entry is None:
-        if _IMPEDANCE.intersection(words):
+        if _IMPEDANCE.intersection(words) and not _OUTPUT.intersection(words):
             entry = Entry("Z")
             kind = {RESISTANCE: REAL, REACTANCE: IMAGINARY, SIZE: LINEAR, None: LINEAR}.get(kind, kind)
+        elif is_admittance and kind in (REAL, IMAGINARY):
+            entry = Entry("Y")
         elif _REFLECTED.intersection(words) or kind in (RESISTANCE, REACTANCE):
-            entry = Entry("S")
+            entry = Entry("S", 1, 1) if _OUTPUT.intersection(words) else Entry("S")
+        elif "reverse" in words and not _PASSED.union(["isolation"]).isdisjoint(words):
+            entry = Entry("S", 0, 1)
         elif _PASSED.intersection(words):
             entry = Entry("S", 1, 0)
     if is_unsigned and (kind == REACTANCE or (kind == IMAGINARY and entry == Entry("Z"))):

@@ -70,7 +70,9 @@ def read(
     pieces, labels, comments = [], [], list[str]()
     with np.errstate(all="ignore"):
         for file, names, written in zip(files, parameters, formats, strict=True):
-            stated = Stated(_entries(names), _format(written), unit, isinstance(select, Mapping))
+            stated = Stated(
+                _entries(names), _format(written), unit, isinstance(select, Mapping), ohms is not None
+            )
             label, content = content_of(file)
             found = _contents(label, content, stated, ohms if len(files) == 1 else None)
             if isinstance(found, Network):

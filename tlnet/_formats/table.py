@@ -1,5 +1,6 @@
 """Read any table against frequency by its headings, or by what the caller says of it."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,9 +13,10 @@ from .._touchstone.document import Document
 from . import names
 from .blocks import Block, blocks_in
 from .columns import Column, columns_of
+from .displayed import without_ratios, without_thousands_marks
 from .names import HERTZ, meaning_of
-from .thousands import without_thousands_marks
-from .traces import MAGNITUDE, PHASE, Stated, Trace
+from .references import reference_in, with_reference
+from .traces import MAGNITUDE, PHASE, Entry, Stated, Trace
 
 
 class NoDataError(TouchstoneError):
@@ -24,6 +26,10 @@ class NoDataError(TouchstoneError):
 def _converted(column: Column, values: Array, stated: Stated, where: str) -> tuple[str, Array]:
     """To a quantity of a trace."""
     kind, finite = column.kind, values[np.isfinite(values)]
+    if kind == PHASE and abs(finite).max(initial=0) < 3.15 and (abs(np.diff(finite)) > 5.5).any():
+        warn(
+            f"{where}: the phase of {column.entry} wraps at ±π, and is read in degrees. If not, head it (rad)"
+        )
     if kind in (PHASE, names.RADIANS):
         return PHASE, np.radians(values) if kind == PHASE else values
     if kind not in names.MAGNITUDES:
@@ -33,6 +39,8 @@ def _converted(column: Column, values: Array, stated: Stated, where: str) -> tup
         if lowest < 0.99:
             raise TouchstoneError(f"{where}: a VSWR of {lowest:g} cannot be. Check the column, or the format")
         return MAGNITUDE, np.where(np.isinf(values), 1, abs(values - 1) / (values + 1))
+    if kind == names.SQUARED:
+        return MAGNITUDE, np.sqrt(values)
     if kind in (names.SIZE, names.LEVEL, names.LINEAR) and column.entry.matrix == "S":
         # No magnitude is negative, so such a column is in dB whatever it is called.
         is_db = stated.format == "DB" if stated.format in ("DB", "MA") else lowest < 0
@@ -48,7 +56,12 @@ def _converted(column: Column, values: Array, stated: Stated, where: str) -> tup
         kind = names.DB if is_db else names.LINEAR
     if kind == names.LOSS and finite.size and np.median(finite) > 0:
         values = -values
-    elif kind == names.DB and column.entry.row == column.entry.column and lowest > 0 and highest > 3:
+    elif (
+        kind == names.DB
+        and column.entry == Entry("S", *[column.entry.row] * 2)
+        and lowest > 0
+        and highest > 3
+    ):
         warn(
             f"{where}: {column.entry} is above 0 dB throughout, and is read as a gain. If it is a return "
             "loss, head the column so"
@@ -61,11 +74,24 @@ class _Table:
         self._document, self._block, self._stated = document, block, stated
         self._where = document.locate(block.line, "").removesuffix(": ")
 
+    def _may_be_thousands(self, place: int) -> bool:
+        def is_grouped(text: str) -> bool:
+            return bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text))
+
+        cells = self._block.first.cells
+        is_alone = sum("," in x for x in cells) == 1 and is_grouped("".join(cells[place : place + 1]))
+        return is_alone and all(map(is_grouped, self._block.rows.texts(place)))
+
     def _hertz(self, place: int, f: Array) -> float:
         heading = self._block.headings[place] if self._block.headings else ""
         written, unit = meaning_of(heading, []).hertz, self._stated.unit
         if unit and written and written != HERTZ[unit.lower()]:
             warn(f"{self._where}: the heading says {brief(heading)}; read as unit={unit!r}")
+        if written in (1, 1e3) and self._block.first.separator != ";" and self._may_be_thousands(place):
+            warn(
+                f"{self._where}: the comma in {brief(self._block.first.cells[place])} is read as a decimal "
+                "mark. If it marks thousands, save the table without it"
+            )
         if size := (HERTZ[unit.lower()] if unit else written):
             return size
         if heading.endswith("?") and f.max() >= 1e4:
@@ -79,7 +105,7 @@ class _Table:
         self, f: Array, used: set[int]
     ) -> Iterator[tuple[tuple[tuple[str, str], ...], Array | slice]]:
         """The rows of each network, by the swept variables or else by where the frequency starts again."""
-        steps, (_, _, headings, _, rows) = np.diff(f), self._block
+        steps, headings, rows = np.diff(f), self._block.headings, self._block.rows
         has_repeats = not (steps > 0).all() and np.unique(f).size <= 0.75 * f.size
         if not (has_repeats or self._stated.selects_by_name):
             yield (), slice(None)
@@ -152,7 +178,7 @@ def read_table(document: Document, stated: Stated) -> tuple[list[Trace], list[st
     A table of something else is left out if there is another.
     """
     traces, comments, refusal = list[Trace](), list[str](), None
-    document = without_thousands_marks(document)
+    document = without_thousands_marks(without_ratios(document))
     for block in blocks_in(document):
         try:
             columns = columns_of(block, stated)
@@ -160,7 +186,10 @@ def read_table(document: Document, stated: Stated) -> tuple[list[Trace], list[st
             refusal = refusal or NoDataError(document.locate(block.line, str(cause)))
             continue
         comments = comments if traces else [line.strip(' \t,;"!#%') for line in block.above]
-        traces += _Table(document, block, stated).traces(columns)
+        own = list(_Table(document, block, stated).traces(columns))
+        if not stated.has_reference and (ohms := reference_in(block, own, document.label)) != 50:
+            own = with_reference(own, ohms)
+        traces += own
     if not traces:
         raise refusal or NoDataError(f"{document.label}: no table of numbers against frequency was found")
     if refusal:

@@ -44,6 +44,7 @@ class Stated(NamedTuple):
     format: str | None = None
     unit: str | None = None
     selects_by_name: bool = False
+    has_reference: bool = False
 
 
 class Trace(NamedTuple):
@@ -77,6 +78,12 @@ def is_same_data(first: Array, second: Array) -> bool:
     return first.size == second.size and bool(np.allclose(first, second, rtol=1e-5, atol=1e-12))
 
 
+def _repeats(piece: Piece, first: Piece) -> bool:
+    return all(
+        slot in first.traces and is_same_data(first.traces[slot], x) for slot, x in piece.traces.items()
+    )
+
+
 def pieces_of(traces: Iterable[Trace]) -> list[Piece]:
     """A trace that is repeated counts once. One that differs starts another network."""
     groups: dict[object, list[Piece]] = {}
@@ -85,13 +92,13 @@ def pieces_of(traces: Iterable[Trace]) -> list[Piece]:
         key = labels, f.size, f"{f[0]:.4g}", f"{f[-1]:.4g}"
         group, slot = groups.setdefault(key, []), (entry, quantity)
         place = counts.get((key, slot), 0)
-        if place and slot in group[0].traces and is_same_data(group[0].traces[slot], values):
-            continue
         if place >= len(group) or not (group[place].f is f or is_same_grid(group[place].f, f)):
             place = len(group)
             group.append(Piece(labels, f))
         group[place].traces[slot], counts[key, slot] = values, place + 1
-    return [piece for group in groups.values() for piece in group]
+    return [
+        x for first, *rest in groups.values() for x in (first, *rest) if x is first or not _repeats(x, first)
+    ]
 
 
 def _is_equal(text: str, wanted: object) -> bool:

@@ -3,6 +3,7 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._support.errors import TouchstoneError
@@ -15,14 +16,33 @@ def _cell(value: object) -> str:
     return "" if value is None else repr(value) if type(value) is float else " ".join(str(value).split())
 
 
+def _as_shown(sheet: Any) -> Iterator[list[object]]:
+    """A cell that shows 57 % holds 0.57, and under a heading in % it counts as 57."""
+    in_percent = set[int]()
+    for row in sheet.iter_rows():
+        in_percent |= {
+            k for k, cell in enumerate(row) if isinstance(cell.value, str) and "%" in cell.value[1:]
+        }
+        yield [
+            100 * cell.value
+            if k in in_percent and isinstance(cell.value, int | float) and "%" in cell.number_format
+            else cell.value
+            for k, cell in enumerate(row)
+        ]
+
+
 def _text(sheet: Any, label: str, size: int) -> str:
+    def joined(rows: Iterable[Sequence[object]], size: int) -> str:
+        lines = []
+        for row in rows:
+            lines.append("\t".join(map(_cell, row)).rstrip("\t"))
+            size += len(lines[-1]) + len(row) + 64
+            require_size(size, label)
+        return "\n".join(lines).rstrip()
+
     sheet.reset_dimensions()  # Those that a file states may be wrong.
-    lines = []
-    for row in sheet.iter_rows(values_only=True):
-        lines.append("\t".join(map(_cell, row)).rstrip("\t"))
-        size += len(lines[-1]) + len(row) + 64
-        require_size(size, label)
-    return "\n".join(lines).rstrip()
+    text = joined(sheet.iter_rows(values_only=True), size)
+    return joined(_as_shown(sheet), size) if "%" in text else text
 
 
 def sheets_of(content: bytes, label: str) -> dict[str, str]:

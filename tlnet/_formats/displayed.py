@@ -1,4 +1,4 @@
-"""Numbers as a spreadsheet displays them, with marks between the thousands."""
+"""Numbers as a spreadsheet displays them, with marks between the thousands, or as ratios."""
 
 import re
 
@@ -34,6 +34,15 @@ def _first_grouped(text: str) -> tuple[str, str, str] | None:
         if marks and len(cells) > 1 and all(cell in marks or is_number(cell) for cell in cells[:2]):
             return *next(iter(marks.items())), separator
     return None
+
+
+def without_ratios(document: Document) -> Document:
+    """A VSWR may be written 1.5:1."""
+    if not re.search(r"(?is)swr.*\d ?: ?1", document.text[:_SEARCHED]):
+        return document
+    return Document(
+        document.label, re.sub(r'(?m)(?<![\d.:])([\d.]+) ?: ?1(?=[\s,;"]|$)', r"\1", document.text)
+    )
 
 
 def without_thousands_marks(document: Document) -> Document:
