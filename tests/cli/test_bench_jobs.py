@@ -100,11 +100,11 @@ def test_deembed_by_fixtures_delay_and_thru(run):
     for options, tolerance in (
         (f"{whole} --left {save('half', fixture, f, 0)} --mirror", 1e-9),
         (f"{extended} --delay 100ps 200ps", 1e-9),
-        # The split in time is approximate, most of all near the top.
+        # The split in time is approximate.
         (f"{whole} --thru {save('thru', fixture ** fixture.flipped(), f, 0)}", 0.03),
     ):
         assert run(f"deembed {options} -o out.s2p")[0] == 0
-        assert tl.compare(device, "out.s2p", (0, 8e9)).worst < tolerance
+        assert tl.compare(device, "out.s2p").worst < tolerance
 
 
 def test_a_differential_2x_thru(run, more_files):

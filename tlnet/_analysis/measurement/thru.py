@@ -9,6 +9,7 @@ from skrf.calibration.deembedding import IEEEP370_MM_NZC_2xThru, IEEEP370_SE_NZC
 from skrf.network import Network
 
 from ..._contract import scattering
+from ..._engine.prediction import continued
 from ..._parts.pairing import pairs_of
 from ..._ports.data import Data, as_part
 from ..._ports.paths import Pairs
@@ -20,6 +21,7 @@ from ..._support.text import engineering
 
 # In periods of the top frequency: the least delay in which the halves can be told apart.
 _SHORTEST = 3
+_ECHOES = 40
 
 
 def _on(network: Network, f: Array, reference: float) -> Network:
@@ -27,6 +29,17 @@ def _on(network: Network, f: Array, reference: float) -> Network:
     s = scattering(as_part(network), f, reference, context)
     context.report(0)
     return Network(f=f, f_unit="Hz", s=s, z0=reference, name=network.name)
+
+
+def _widened(even: Network) -> Network:
+    """The split rings at the top of the band, so the band is continued by half, with fading reflections."""
+    count, half, more = len(even), even.nports // 2, len(even) // 2
+    beyond = np.apply_along_axis(continued, 0, even.s[more:], min(_ECHOES, count // 6), more)
+    fading = np.cos(np.linspace(0, np.pi / 2, more))[:, None, None] ** 2
+    beyond[:, :half, :half] *= fading
+    beyond[:, half:, half:] *= fading
+    f = np.arange(1, count + more + 1) * even.f[0]
+    return Network(f=f, f_unit="Hz", s=np.concatenate([even.s, beyond]), z0=even.z0[0, 0], name=even.name)
 
 
 def halves_of(thru: Network, f: Array, pairs: Pairs | None = None) -> tuple[Network, Network]:
@@ -59,11 +72,11 @@ def halves_of(thru: Network, f: Array, pairs: Pairs | None = None) -> tuple[Netw
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore")
         if ports == 2:
-            split = IEEEP370_SE_NZC_2xThru(dummy_2xthru=even, z0=reference)
+            split = IEEEP370_SE_NZC_2xThru(dummy_2xthru=_widened(even), z0=reference)
             left, right = split.s_side1, split.s_side2
         else:
-            split = IEEEP370_MM_NZC_2xThru(dummy_2xthru=even, z0=reference, port_order="second")
+            split = IEEEP370_MM_NZC_2xThru(dummy_2xthru=_widened(even), z0=reference, port_order="second")
             left, right = split.se_side1, split.se_side2
     # Both have their first ports toward the analyser.
     right = right.subnetwork(np.roll(range(ports), ports // 2).tolist())
-    return _on(left, f, reference), _on(right, f, reference)
+    return _on(left[:count], f, reference), _on(right[:count], f, reference)
