@@ -161,3 +161,44 @@ def test_match_from_a_table(run):
 def test_mistakes(run, command, message):
     status, _, error = run(command)
     assert status == 2 and message in error.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("model", "f", "options"),
+    [
+        (tl.cable("RG-58").line(23), np.linspace(5e4, 9e8, 111), "--length 23m"),
+        (
+            tl.cable("RG-59").line(23) ** tl.Resistor(50),
+            np.linspace(1e6, 3e8, 401),
+            "--length 23m --end load",
+        ),
+        (tl.cable("RG-59").line(23) ** tl.Resistor(50), np.linspace(1e6, 3e8, 401), "--end load"),
+    ],
+)
+def test_a_cable_whose_phase_hides_its_delay(run, model, f, options):
+    data = run(f"fit cable {save('x', model, f)} {options} --json")[1]
+    assert_allclose(data["values"]["delay"], 23 / (0.66 * 299792458), rtol=0.02)
+
+
+def test_the_loss_of_a_cable_without_phase(run):
+    f, cable = np.linspace(1e6, 1e9, 201), tl.cable("RG-213")
+    loss = 23 * cable.attenuation_db(f)
+    np.savetxt("x.csv", np.c_[f, -loss], header="Hz,S21 (dB)", delimiter=",")
+    assert_allclose(run("fit cable x.csv --length 23m --json")[1]["derived"]["loss_db"], loss[-1], rtol=0.03)
+
+
+def test_doubtful_fits_warn(run):
+    f = np.linspace(13e6, 15e6, 101)
+    antenna = tl.Resistor(72) + tl.Inductor(8e-6) + tl.Capacitor(16e-12)
+    np.savetxt("swr.csv", np.c_[f, antenna.vswr(f)], header="Hz,SWR", delimiter=",")
+    data = run("fit resonator swr.csv --bounds resistance=50:1000 --json")[1]
+    assert "cannot be told" in data["warnings"][0]
+    assert_allclose(data["values"]["resistance"], 72, rtol=1e-3)
+    coil = save("coil", tl.Inductor(1e-6, esr=0.5) | tl.Capacitor(2e-12), np.linspace(1e6, 3e8, 101))
+    assert "mean little" in " ".join(run(f"fit capacitor {coil} --json")[1]["warnings"])
+
+
+def test_slips_of_units_are_refused(run):
+    file = save("x", tl.Lossless().line(1))
+    assert run(f"fit cable {file} --velocity-factor 66")[0] == 2
+    assert run(f"deembed {file} --delay 100 -o y.s2p")[0] == 2

@@ -27,6 +27,8 @@ def deembed(options: Namespace) -> Outcome:
             raise TlnetValueError(
                 "give one --delay for all ports, or for a two-port or a pair one for each end"
             )
+        if max(map(abs, options.delay)) >= 1e-3:
+            raise TlnetValueError(f"--delay is {max(options.delay):g} seconds. Give its unit, such as 100ps")
         references = abs(network.z0[0, [0, -1]])
         left, right = (
             Lossless(z0).line(delay=options.delay[k]) for z0, k in zip(references, (0, -1), strict=True)

@@ -21,6 +21,7 @@ from .values import function_in, reader
 
 # What a further parameter must bring the rms error down to, to be kept.
 _WORTH = 0.8
+_POOR = 0.08
 
 
 def _adjusted(candidate: Candidate, given: dict[str, tuple[float, ...]]) -> Candidate:
@@ -77,6 +78,11 @@ def _best(options: Namespace, networks: Sequence[Network]) -> tuple[Candidate, F
     assert best is not None
     for remark in sorted(best[2]):
         warn(remark)
+    if options.model in STOCK and best[1].rms > _POOR and not any("does not fit" in x for x in best[1].notes):
+        warn(
+            f"the rms error is {best[1].rms:.2g}, so this is hardly a {options.model}, and the values mean "
+            "little"
+        )
     return best[:2]
 
 

@@ -1,5 +1,6 @@
 """The models that `tlnet fit` knows without any Python."""
 
+import itertools
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -21,7 +22,8 @@ from .._parts.two_ports import Series, Shunt
 from .._ports.data import as_one_port
 from .._ports.one_port import OnePort
 from .._ports.part import Part
-from .._support.errors import TlnetValueError, quiet
+from .._support.checks import VELOCITY_FACTOR, scalar
+from .._support.errors import TlnetValueError, quiet, warn
 from .._support.text import engineering
 
 UNITS = {
@@ -54,16 +56,36 @@ def _lengths(options: Namespace, readings: Sequence[Reading], is_needed: bool) -
     return list(options.length)
 
 
+def _delay_ranges(reading: Reading, light: float | None) -> list[tuple[float, float]]:
+    """Around the delay that the phase shows, and whatever else is possible. `light` takes so long."""
+    f, passes = reading.f, 3 - min(reading.ports, 2)
+    seen = estimate_delay(f, reading.s[:, 2 - passes, 0]) / passes
+    reach = 1 / (passes * np.diff(f).max()) if f.size > 1 else 1 / f[0]
+    is_plain = seen * np.ptp(f) > 2
+    near = (seen / 2, 2 * seen) if is_plain else (1e-3 / f[-1], 3 / np.ptp(f) if seen else reach)
+    if light is None:
+        # An echo from the near end pulls down what a reflection shows.
+        is_all = near[1] >= reach or (is_plain and reading.ports > 1)
+        return [near] if is_all else [near, (near[1], reach)]
+    possible = (0.98 * light, 2 * light)
+    if reach < light:
+        warn(
+            f"the steps are so coarse that delays {engineering(reach, 's', 3)} apart look alike, and more "
+            "than one may suit this length. Check the velocity factor, or measure in finer steps"
+        )
+    if is_plain and light < seen < 2 * light:
+        return [(max(near[0], possible[0]), min(near[1], seen + reach / 2))]
+    return [possible, near] if seen > possible[1] else [possible]
+
+
 def _cable(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidate]:
     lengths = _lengths(options, readings, len(readings) > 1)
     longest = readings[int(np.argmax(lengths))]
-    f, passes = longest.f, 3 - min(longest.ports, 2)
-    seen = estimate_delay(f, longest.s[:, 2 - passes, 0]) / passes
-    reach = 1 / (passes * np.diff(f).max()) if f.size > 1 else 1 / f[0]
-    delays = (
-        (seen / 2, 2 * seen) if seen * np.ptp(f) > 2 else (1e-3 / f[-1], 3 / np.ptp(f) if seen else reach)
-    )
-    bounds = {"z0": (10.0, 800.0), "delay": delays, "skin_loss": (0.0, 60.0), "loss_tangent": (0.0, 0.03)}
+    f = longest.f
+    if options.velocity_factor is not None:
+        scalar(options.velocity_factor, "--velocity-factor", VELOCITY_FACTOR)
+    bounds = {"z0": (10.0, 800.0), "delay": (0, 0), "skin_loss": (0.0, 60.0), "loss_tangent": (0.0, 0.03)}
+    ranges = _delay_ranges(longest, max(lengths) / LIGHT_SPEED if options.length else None)
 
     def derived(values: dict[str, float]) -> dict[str, float]:
         whole = PlainCable(values["z0"], values["delay"], values["skin_loss"], values["loss_tangent"], f[-1])
@@ -76,7 +98,7 @@ def _cable(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidat
 
     ends: dict[str, OnePort] = {"open": Open(), "short": Short()}
     has_end = any(reading.ports == 1 for reading in readings)
-    for end in [options.end] if options.end or not has_end else ends:
+    for end, delays in itertools.product([options.end] if options.end or not has_end else ends, ranges):
 
         def build(
             z0: Any, delay: Any, skin_loss: Any, loss_tangent: Any, load: Any = 0, end: str = end
@@ -90,7 +112,12 @@ def _cable(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidat
 
         title = f"A cable{f', far end {end}' * has_end}; losses at {engineering(f[-1], 'Hz')}"
         yield Candidate(
-            title, build, bounds | ({"load": (1, 5000)} if end == "load" else {}), {}, {}, derived
+            title,
+            build,
+            bounds | {"delay": delays} | ({"load": (1, 5000)} if end == "load" else {}),
+            {},
+            {},
+            derived,
         )
 
 
@@ -201,6 +228,11 @@ def _part(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidate
             f"a {options.model} is fitted to one file of one or two ports, and three points or more"
         )
     mounting = _mounting(options, readings[0])
+    if options.model == "resonator" and readings[0].ports == 1 and readings[0].phaseless.any():
+        warn(
+            "without a phase, a resistance R cannot be told from the reference's square over R, nor a series "
+            "resonator from a parallel one. Say which side it lies on, as in --bounds resistance=50:1000"
+        )
     mounted: Any = {"series": Series, "shunt": Shunt}.get(mounting, lambda part: part)
     for form in _forms(options.model, readings[0].f, _sizes(readings[0], mounting)):
         yield form._replace(

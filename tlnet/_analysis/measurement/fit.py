@@ -154,7 +154,7 @@ def fit(
 def _phase_notes(readings: Sequence[Reading]) -> list[str]:
     return [
         f"only the magnitude of {listing(~x.phaseless)} is fitted to {x.source.name or 'the measurement'}, "
-        "which has no phase"
+        "which has no phase, so other values may fit as well"
         for x in readings
         if x.phaseless.any()
     ]
