@@ -202,3 +202,14 @@ def test_slips_of_units_are_refused(run):
     file = save("x", tl.Lossless().line(1))
     assert run(f"fit cable {file} --velocity-factor 66")[0] == 2
     assert run(f"deembed {file} --delay 100 -o y.s2p")[0] == 2
+
+
+def test_one_path_data_at_another_reference(run):
+    network = tl.cable("RG-59").line(3).network(F)
+    network.s[:, :, 1] = 0
+    tl.write_touchstone("x.s2p", network)
+    assert "are a guess" in run("convert x.s2p y.s2p --reference 75 --json")[1]["warnings"][0]
+    assert tl.check("y.s2p").unmeasured == ("S12", "S22")
+    for job in (lambda: tl.compare(network, "y.s2p"), lambda: tl.plot.smith(network, reference=75)):
+        with pytest.warns(tl.TlnetWarning, match="are a guess"):
+            job()

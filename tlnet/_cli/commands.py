@@ -21,6 +21,7 @@ from .._parts.mixed_mode import locate
 from .._parts.pairing import port_count
 from .._ports.data import Data
 from .._ports.stability import stability_of
+from .._ports.unmeasured import entries_of, remark_on_renormalising
 from .._support.checks import POSITIVE, in_band, references, scalar
 from .._support.errors import TlnetValueError, quiet, warn
 from .._support.files import as_path
@@ -89,10 +90,9 @@ def convert(options: Namespace) -> Outcome:
     network = reader(options)(options.file)
     if options.reference is not None:
         reference = np.array(references(options.reference, network.nports))
-        network.s, network.z0 = (
-            renormalize(network.s, network.z0, reference, network.s_def),
-            options.reference,
-        )
+        remark_on_renormalising(network, reference)
+        s = renormalize(network.s, network.z0, reference, network.s_def)
+        network.s, network.z0 = np.where(entries_of(network), s, network.s), options.reference
     return written(options, network)
 
 

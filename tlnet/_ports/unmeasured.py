@@ -4,7 +4,7 @@ import numpy as np
 from skrf.network import Network
 
 from .._support.arrays import Array
-from .._support.errors import TlnetValueError
+from .._support.errors import TlnetValueError, warn
 from .._support.text import parameter_name
 
 # A line of a network's comments, which a Touchstone file keeps too.
@@ -44,6 +44,18 @@ def require_entries(network: Network, wanted: Array, user: str) -> None:
     if lists_its_gaps(network) and not (known := entries_of(network) | ~wanted).all():
         raise TlnetValueError(
             f"{user} needs {listing(known)}, which {network.name or 'the measurement'} lacks. Save that too"
+        )
+
+
+def remark_on_renormalising(network: Network, reference: Array) -> None:
+    """At another reference, whatever passes through comes back from the far port, by paths that are "
+    "unknown."""
+    known = entries_of(network)
+    is_linked = (known & ~np.eye(len(known), dtype=bool)).any()
+    if is_linked and not known.all() and not np.allclose(network.z0, reference):
+        warn(
+            f"{listing(known)} of {network.name or 'the measurement'} look unmeasured, so its values at "
+            "another reference are a guess. Measure all parameters, or keep its reference"
         )
 
 

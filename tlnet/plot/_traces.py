@@ -16,7 +16,13 @@ from .._ports.data import Data, Measured, network_arrays
 from .._ports.modes import LEVELS, Modes, entry_names, logical_ports
 from .._ports.part import Part, Reference
 from .._ports.sweep import Context
-from .._ports.unmeasured import entries_of, lists_its_gaps, measured_entries, phaseless
+from .._ports.unmeasured import (
+    entries_of,
+    lists_its_gaps,
+    measured_entries,
+    phaseless,
+    remark_on_renormalising,
+)
 from .._support.arrays import Array
 from .._support.checks import Frequencies, choice, frequencies, references
 from .._support.errors import TlnetValueError
@@ -36,6 +42,8 @@ class Sampler:
         self.subject = subject if isinstance(subject, Part) else as_network(subject)
         self._is_as_measured = f is None and reference is None and not isinstance(subject, Part)
         self._f, self._reference = f, reference
+        if reference is not None and not isinstance(self.subject, Part):
+            remark_on_renormalising(self.subject, np.array(references(reference, self.subject.nports)))
         if f is None and self._data is None:
             raise TlnetValueError("a model has no frequencies of its own. Give f")
         self.f = frequencies(self._data.f if f is None and self._data else f).ravel()  # type: ignore[arg-type]

@@ -13,7 +13,7 @@ from ..._parts.measured import as_network
 from ..._parts.pairing import port_count
 from ..._ports.data import Data, network_arrays
 from ..._ports.part import Part
-from ..._ports.unmeasured import entries_of, phaseless
+from ..._ports.unmeasured import entries_of, phaseless, remark_on_renormalising
 from ..._support.arrays import Array
 from ..._support.checks import Band, frequency_band, in_band
 from ..._support.errors import TlnetValueError
@@ -87,5 +87,6 @@ class Reading:
                     f"the model has array parameters of shape {model.shape}. Compare one at a time"
                 )
             return self.restored(scattering(model, self.f, self.data.reference))
+        remark_on_renormalising(model, self.z0[0])
         other = Data.of(model, needs_phase=not np.array_equal(model.z0[0], self.z0[0]))
         return self.restored(other.resampled(self.f, model.name), other.reference)
