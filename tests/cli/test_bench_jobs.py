@@ -213,3 +213,11 @@ def test_one_path_data_at_another_reference(run):
     for job in (lambda: tl.compare(network, "y.s2p"), lambda: tl.plot.smith(network, reference=75)):
         with pytest.warns(tl.TlnetWarning, match="are a guess"):
             job()
+
+
+def test_what_is_said_of_a_table_passes_over_touchstone(run):
+    s = (SMA ** tl.Resistor(30)).reflection(F)
+    np.savetxt("x.csv", np.c_[F / 1e6, s.real, s.imag], delimiter=",")
+    stated = "--input-parameter S11 --input-format RI --input-unit MHz"
+    assert run(f"deembed x.csv {stated} --left {save('sma', SMA, noise=0)} -o y.s1p")[0] == 0
+    close(tl.read("y.s1p").z, 30, 1e-6)

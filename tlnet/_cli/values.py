@@ -25,6 +25,7 @@ from .._touchstone.reader import read_touchstone
 _EXPONENTS = {prefix: exponent for exponent, prefix in PREFIXES.items()} | {"u": -6, "μ": -6, "c": -2, "K": 3}
 _SPELLINGS = {"Hz": "(?i:hz)", "Ω": "(?i:ohms?|Ω)", "Bd": "(?i:bd|baud|b/s|bps|bit/s|t/s|hz|b)"}
 _IMPERIAL = {"mil": "25.4e-6", "in": "0.0254", "ft": "0.3048"}
+_NO_TABLE = r"(?i)\.([sghyz]\d+p|ts|html|png|svg|pdf)$"
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*?)\s*", re.ASCII)
 
 
@@ -126,7 +127,18 @@ def reader(options: argparse.Namespace) -> Callable[[str], Network]:
         return lambda path: read_touchstone(path, **stated)
     for name, text in (("format", options.input_format), ("parameter", options.input_parameter)):
         stated[name] = text.split(",") if text and re.search(",[A-Za-z]", text) else text
-    return lambda path: read(files_in(path), select=options.input_select, **stated)
+    # What is said of a table is not meant for a Touchstone file beside it.
+    given = [x for value in vars(options).values() for x in (value if isinstance(value, list) else [value])]
+    inputs = [x for x in given if isinstance(x, str) and x != getattr(options, "output", None)]
+    has_table = any(os.path.lexists(files_in(x)[0]) and not re.search(_NO_TABLE, x) for x in inputs)
+
+    def load(path: str) -> Network:
+        is_for_tables = options.input_parameter or options.input_select is not None
+        if has_table and is_for_tables and re.search(_NO_TABLE, path) and files_in(path) == [path]:
+            return read(path)
+        return read(files_in(path), select=options.input_select, **stated)
+
+    return load
 
 
 def bound(text: str) -> tuple[str, tuple[float, ...]]:
