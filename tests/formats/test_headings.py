@@ -132,3 +132,12 @@ def test_cells_that_a_workbook_shows_in_percent():
     book.active["B2"].number_format = book.active["C2"].number_format = "0.0%"
     book.save(file)
     close(abs(tl.read(io.BytesIO(file.getvalue())).s[0]), [[0.57, 0], [0.25, 0.005]], 1e-12)
+
+
+@pytest.mark.parametrize("row", [0, 1])
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#####", "n/a", "about 14", ""])
+def test_a_faulty_frequency_is_named_by_its_line(cell, row):
+    lines = ["13,35,-5", "14,36,1", "15,37,6"]
+    lines[row] = f"{cell},35,1"
+    with pytest.raises(tl.TlnetError, match=f"line {row + 2}: .*[Rr]emove"):
+        tl.read(io.StringIO("\n".join(["MHz,R,X", *lines])))

@@ -102,8 +102,11 @@ class _Finder:
                 extra *= (len(cells) - len(row.cells)) * extra > 0
                 aligned = [""] * -extra + cells[max(extra, 0) :]
                 place = next(k for k, x in enumerate(kinds) if x.kind == FREQUENCY) - extra
-                if place < len(row.cells) and is_number(row.cells[place]):
-                    merit = bool(known), len(aligned) == len(row.cells), known
+                is_as_wide = len(aligned) == len(row.cells)
+                has_frequency = place < len(row.cells) and is_number(row.cells[place])
+                # A row that lacks it is still this table's, and is then refused by its line.
+                if has_frequency or (is_as_wide and known > 1 and index + 1 == first):
+                    merit = has_frequency, bool(known), is_as_wide, known
                     if best is None or merit > best[0]:
                         best = merit, aligned, row
         return best

@@ -10,6 +10,7 @@ _BLANKS = " '’\u00a0\u202f\u2009"
 _DECIMAL_MARKS = {",": ".", ".": ","}
 # The frequency is highest at one end of a table, so marks show there if anywhere.
 _SEARCHED = 2**12
+_LOST = re.compile(r'[\t,;"]*(#(?:N/A|NV|[A-ZÜ/0]{3,9}[!?]|#{3,}))"?[\t,;]"?[+\-−]?\d')
 
 
 def _grouped(mark: str) -> str:
@@ -34,6 +35,15 @@ def _first_grouped(text: str) -> tuple[str, str, str] | None:
         if marks and len(cells) > 1 and all(cell in marks or is_number(cell) for cell in cells[:2]):
             return *next(iter(marks.items())), separator
     return None
+
+
+def refuse_lost_cells(document: Document) -> None:
+    """A spreadsheet's error at the start of a row would make it pass for a comment."""
+    for index in document.lines_with("#"):
+        if found := _LOST.match(document.lines[index]):
+            raise document.error(
+                index, f"{found[1]!r} stands where a number belongs. Correct or remove the row"
+            )
 
 
 def without_ratios(document: Document) -> Document:

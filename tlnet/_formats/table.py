@@ -13,7 +13,7 @@ from .._touchstone.document import Document
 from . import names
 from .blocks import Block, blocks_in
 from .columns import Column, columns_of
-from .displayed import without_ratios, without_thousands_marks
+from .displayed import refuse_lost_cells, without_ratios, without_thousands_marks
 from .names import HERTZ, meaning_of
 from .references import reference_in, with_reference
 from .traces import MAGNITUDE, PHASE, Entry, Stated, Trace
@@ -178,6 +178,7 @@ def read_table(document: Document, stated: Stated) -> tuple[list[Trace], list[st
     A table of something else is left out if there is another.
     """
     traces, comments, refusal = list[Trace](), list[str](), None
+    refuse_lost_cells(document)
     document = without_thousands_marks(without_ratios(document))
     for block in blocks_in(document):
         try:
