@@ -53,3 +53,8 @@ def test_rows_of_whole_numbers_are_no_single_number(padding):
 def test_decimals_that_a_spreadsheet_has_mangled_are_refused(rows):
     with pytest.raises(tl.TouchstoneError, match=r"line 2: '14.000.000' has thousands marks"):
         tl.read(table(";", rows, "MHz"))
+
+
+def test_a_cell_that_is_quoted_in_part():
+    with pytest.raises(tl.TouchstoneError):
+        tl.read(io.StringIO('MHz,X\n"13,000,0"00,2'))

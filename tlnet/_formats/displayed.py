@@ -70,7 +70,7 @@ def without_thousands_marks(document: Document) -> Document:
         is_mixed = re.search(rf"{edge} *[+\-−]?\d+{re.escape(mark)}\d+ *{edge}", f"\n{text}\n")
         if is_mixed or not has_decimals:
             raise document.error(
-                document.text.count("\n", 0, document.text.index(cell)),
+                document.text.count("\n", 0, at) if (at := document.text.find(cell)) >= 0 else None,
                 f"{brief(cell)} has thousands marks, or a spreadsheet has misread its decimal mark. Check "
                 "it against the instrument, and save the table without thousands marks",
             )
