@@ -160,6 +160,26 @@ def test_dispersion_against_a_full_wave_solution(permittivity, width, spacing, o
     assert_allclose(found / found[0], impedance / impedance[0], rtol=0.016)
 
 
+@pytest.mark.parametrize(
+    ("permittivity", "width", "gap", "odd"),
+    [(9.8, 0.8, 0.4, False), (4.4, 1.25, 0.16, False), (9.8, 1, 0.5, True), (4.4, 0.6, 0.2, True)],
+)
+def test_dispersion_without_a_plane(permittivity, width, gap, odd):
+    f = np.array([0.25, 0.49]) * 75 / np.sqrt(permittivity - 1)
+    # Upside down, the board is a cover on 20 mm of air.
+    sizes = {"spacing": gap / 20, "odd": True} if odd else {"gap": gap / 20}
+    expected = [
+        full_wave.mode(20 * x, 1, width / 20, cover=(0.05, permittivity), wall=0.6, **sizes)[0] for x in f
+    ]
+    for air in (20, 200):
+        stack = board([(1, permittivity), (air, 1)])
+        medium = stack.pair(width * MM, gap * MM).odd if odd else stack.trace(width * MM, ground_gap=gap * MM)
+        # Frankel's law is a fit, and runs high toward the surface wave.
+        assert (abs(effective(medium, f * 1e9) / expected - 1) < [0.015, 0.045]).all()
+    with pytest.warns(tl.TlnetWarning, match="layers' permittivities"):
+        tl.OpenEnd(stack.trace(2 * MM))
+
+
 @pytest.mark.parametrize("spacing", [4, 10, 25])
 def test_dispersion_makes_no_crosstalk_between_distant_traces(spacing):
     def coupling(pair, f):

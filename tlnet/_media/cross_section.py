@@ -18,10 +18,12 @@ from .materials import AIR, Dielectric
 from .medium import FREE_SPACE_IMPEDANCE
 
 if TYPE_CHECKING:
-    from .stackup import Stackup
+    from .stackup import Layer, Stackup
 
 # A dimension that is further than this from the board's height was given in another unit.
 _WIDEST_RATIO = 2000
+# In heights of the layers above it.
+_OPEN_BELOW = 5
 
 
 class Figures(NamedTuple):
@@ -65,6 +67,17 @@ class CrossSection(Model):
     def height(self) -> Numeric:
         """Above the lower plane."""
         return sum(height for height, _ in self.stackup.below)
+
+    @cached_property
+    def is_open_below(self) -> bool:
+        """Whether the layers below end in so much air that it stands for no plane."""
+        *solid, (air, last) = self.stackup.below
+        return bool(solid and np.all((last._nominal == 1) & (air >= _OPEN_BELOW * sum(h for h, _ in solid))))
+
+    @property
+    def substrate(self) -> tuple[Layer, ...]:
+        """The layers below that the field draws into."""
+        return self.stackup.below[: -1 if self.is_open_below else None]
 
     @property
     def dielectrics(self) -> list[Dielectric]:

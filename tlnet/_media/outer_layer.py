@@ -16,6 +16,23 @@ def depth_of(section: CrossSection) -> Numeric:
     return sum(height * np.sqrt(x._nominal - 1) for height, x in section.stackup.below) + 1e-30
 
 
+def _without_plane(
+    section: CrossSection, is_odd: bool, er: Numeric, effective: Numeric, sweep: Sweep
+) -> Numeric:
+    """Frankel's law, which holds for two strips as for the slots that are their complement."""
+    if is_odd:
+        middle, beside = section.spacing, section.width
+    elif section.ground_gap is not None:
+        middle, beside = metal_width(section), section.ground_gap
+    else:
+        return 0.0
+    filling, middle = np.clip((effective - 1) / (er - 1), 0, 0.9999), column(middle)
+    relative = sweep.on_axis() * 4 * column(depth_of(section)) / LIGHT_SPEED
+    height = column(sum(h for h, _ in section.substrate))
+    dispersed = frankel_filling(filling, relative, er, middle / height, middle / column(beside))
+    return (dispersed - filling) / (1 - filling) * (effective < er)
+
+
 def dispersion_of(
     section: CrossSection, is_odd: bool, substrate: Numeric, effective: Numeric, sweep: Sweep
 ) -> tuple[Numeric, Numeric]:
@@ -25,6 +42,8 @@ def dispersion_of(
     """
     height, er = column(section.height), column(np.maximum(substrate, 1 + 1e-7))
     u, effective = column(section.width) / height, column(effective)
+    if section.is_open_below:
+        return _without_plane(section, is_odd, er, effective, sweep), 1.0
     filling = np.clip((effective - 1) / (er - 1), 0.3, 0.9999)
     formulas = PairDispersion(er, sweep.on_axis() * (height * 1e-6))
     if section.spacing is None:

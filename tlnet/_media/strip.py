@@ -22,6 +22,8 @@ class StripFigures(NamedTuple):
     # Z0 with air in place of all dielectrics.
     in_air: Numeric
     ground_gap: Numeric = float("inf")
+    # The highest permittivity of the layers below over the lowest.
+    contrast: float = 1.0
 
 
 class Strip(Medium):

@@ -21,7 +21,7 @@ from .cross_section import CrossSection, Figures
 from .medium import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, MU_0, Medium, wave_impedance
 from .outer_layer import dispersion_of
 from .strip import Strip, StripFigures
-from .trace_limits import state_limits
+from .trace_limits import contrast_of, state_limits
 
 if TYPE_CHECKING:
     from .stackup import Stackup
@@ -72,7 +72,7 @@ class Trace(Strip):
 
     @property
     def _below(self) -> slice:
-        return slice(1, 1 + len(self.stackup.below))
+        return slice(1, 1 + len(self._section.substrate))
 
     @property
     def _substrate(self) -> Numeric:
@@ -98,7 +98,9 @@ class Trace(Strip):
             return None
         figures = self._substrate, self._static()[1], FREE_SPACE_IMPEDANCE / self._figures.in_air
         gap = np.inf if section.ground_gap is None else section.ground_gap
-        return StripFigures(self.stackup, self.width, section.height, *figures, gap)
+        return StripFigures(
+            self.stackup, self.width, section.height, *figures, gap, contrast_of(self.stackup.below)
+        )
 
     def _static_admittance(self, sweep: Sweep) -> Numeric:
         return sum(self._admittances(sweep))
@@ -118,7 +120,7 @@ class Trace(Strip):
         return metal + sweep.s * (growth * column(MU_0 / in_air)), admittance
 
     def _state_limits(self, sweep: Sweep) -> None:
-        state_limits(self._section, sweep)
+        state_limits(self._section, self._is_odd, sweep)
 
     def _with_z0(self, z0: Real, at: Real | None) -> Medium:
         if self._section.spacing is not None:

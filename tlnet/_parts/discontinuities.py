@@ -53,8 +53,11 @@ def _board_of(strip: Strip) -> Stackup:
     return Stackup([(strip.height, strip.dielectric)], strip.thickness)
 
 
-def _clear_of_ground(*strips: StripFigures) -> Limits:
-    return {"ground_gap/height": (np.min([np.min(x.ground_gap / x.height) for x in strips]), 2, np.inf)}
+def _as_on_a_microstrip(*strips: StripFigures) -> Limits:
+    return {
+        "ground_gap/height": (np.min([np.min(x.ground_gap / x.height) for x in strips]), 2, np.inf),
+        "the ratio of the layers' permittivities": (max(x.contrast for x in strips), 1, 1.5),
+    }
 
 
 def _extension(strip: StripFigures) -> Numeric:
@@ -91,7 +94,7 @@ class OpenEnd(OnePort):
     def _check(self) -> None:
         x = _figures(self.strip)
         limits = {"width/height": (x.width / x.height, 0.01, 100), "permittivity": (x.permittivity, 1, 50)}
-        remark_on_range("OpenEnd", {**limits, **_clear_of_ground(x)})
+        remark_on_range("OpenEnd", {**limits, **_as_on_a_microstrip(x)})
 
     def _element(self, kind: int, sweep: Sweep) -> Element:
         return tabulated(kind, 1.0, _end_admittance(self.strip, sweep))
@@ -127,7 +130,7 @@ class WidthStep(TwoPort):
             "permittivity": (a.permittivity, 2, 10.5),
         }
         if np.any(a.width != b.width):
-            remark_on_range("WidthStep", {**limits, **_clear_of_ground(a, b)})
+            remark_on_range("WidthStep", {**limits, **_as_on_a_microstrip(a, b)})
 
     def _stages(self, sweep: Sweep) -> list[Stage]:
         a, b = _figures(self.a), _figures(self.b)
@@ -169,7 +172,7 @@ class Gap(TwoPort):
             "spacing/height": (self.spacing / x.height, 0.1, 4),
             "permittivity": (x.permittivity, 2, 10.5),
         }
-        remark_on_range("Gap", {**limits, **_clear_of_ground(x)})
+        remark_on_range("Gap", {**limits, **_as_on_a_microstrip(x)})
 
     @cached_property
     def _series_capacitance(self) -> Numeric:
