@@ -92,12 +92,21 @@ def test_a_measured_board_has_no_start_up(measurements):
     assert 0.9 < eye_through(tl.measured(measurements / "MSL200.s2p"), bits, t=[0, 1.7e-6]).height < 0.95
 
 
-def test_a_long_pattern_with_a_mean_asks_much_of_the_lowest_points(measurements):
-    with pytest.warns(tl.TlnetWarning, match="too high to fix levels|before its cause") as caught:
-        eye_through(
-            tl.measured(measurements / "10m_cable.s2p"), tl.Bits(2, 2e-9, tl.prbs(12), 5e-9), t=[0, 2e-5]
-        )
-    assert "too high to fix levels" in str(caught[-1].message)
+def test_a_long_pattern_on_a_real_cable(measurements):
+    cable = tl.measured(measurements / "10m_cable.s2p")
+    with pytest.warns(tl.TlnetWarning, match="too high to fix levels"):
+        late = tl.transient(tl.Source(tl.Step(2, 4e-9)) ** cable ** tl.Resistor(50), 4e-5).load_voltage
+    close(late, 1, 0.02)
+
+    # A causal model that is fitted to the file has an eye of its own.
+    def build(z0, delay, loss):
+        return tl.Cable(z0, 0.85, {5e8: loss}).line(delay=delay)
+
+    model = tl.fit(
+        build, measurements / "10m_cable.s2p", {"z0": (40, 60), "delay": (3e-8, 5e-8), "loss": (0.1, 1)}
+    ).model
+    bits = tl.Bits(1, 4e-9, tl.prbs(11), 1e-8, low=-1)
+    close(*(eye_through(x, bits, t=[0, 2e-5]).height for x in (cable, model)), 0.01)
 
 
 def test_places_families_and_crosstalk():

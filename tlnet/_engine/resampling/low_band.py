@@ -23,6 +23,9 @@ _WIDEST_GAP = 30
 _LATEST = 0.9
 _MOST_WRAPS = 3
 _SPREADS = 24
+# In radians at the lowest frequency: the slowest tail of each try.
+_SLOWEST = (math.inf, 12, 3)
+_PASSIVE = 1.03
 # What the terms leave of an exact response.
 _FLOOR = 3e-5
 
@@ -36,10 +39,17 @@ class LowBand:
     def __init__(self, f: Array, values: Array, noise: float, step: float, wraps: int = 0) -> None:
         self.f, self.step = f, step
         self._lowest, size = float(f[f > 0][0]), max(1.0, float(abs(values).max()))
-        self._delays, self._tails = _terms(self._lowest, float(f[-1]), step, wraps)
-        self._known, self._noise = _stacked(self._atoms(f)), max(0.7 * noise, _FLOOR * size)
-        variances = np.where(self._delays < 0, 1e-6, 1e-2) * size**2
-        self._fit = explain(self._known, _stacked(values), variances, self._noise, rounds=20)
+        delays, tails = _terms(self._lowest, float(f[-1]), step, wraps)
+        self._noise, below = max(0.7 * noise, _FLOOR * size), self._lowest * np.geomspace(1e-3, 1, 16)
+        # An instrument's errors may pass for the foot of a large, slow tail, which then shows as gain.
+        for slowest in _SLOWEST:
+            kept = 2 * np.pi * self._lowest * tails <= slowest
+            self._delays, self._tails = delays[kept], tails[kept]
+            self._known = _stacked(self._atoms(f))
+            variances = np.where(self._delays < 0, 1e-6, 1e-2) * size**2
+            self._fit = explain(self._known, _stacked(values), variances, self._noise, rounds=20)
+            if wraps or size > _PASSIVE or abs(self.at(below)).max() <= _PASSIVE:
+                break
         self.cost = float(self._fit.cost)
         # The error of a point that is left out. That of the first is an extrapolation's.
         errors = np.hypot(*self._fit.left_out.reshape(2, -1))
