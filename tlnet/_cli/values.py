@@ -42,6 +42,8 @@ def quantity(unit: str, example: str) -> Callable[[str], float]:
     """An argparse type for a number with an optional SI prefix and this unit."""
 
     def parse(text: str) -> float:
+        if unit == "Hz" and text.lower() == "inf":
+            return float("inf")
         match = _QUANTITY.fullmatch(text)
         scale = _scale(match[2], unit) if match else None
         if not match or scale is None:

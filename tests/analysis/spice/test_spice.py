@@ -190,3 +190,21 @@ def test_the_command(run, tmp_path):
     assert ".subckt my_line p1 p2\nT1 p1 0 p2 0 Z0=75" in (tmp_path / "good.lib").read_text()
     assert "--band" in run("spice model.py:good")[2]
     assert "also an input" in run("spice model.py:good -o model.py --band 0 1GHz")[2]
+
+
+@pytest.mark.parametrize(("width", "length", "source", "load"), [(3e-3, 0.2, 50, 50), (5e-4, 0.01, 10, 1000)])
+def test_a_transient_takes_no_more_steps_than_asked(width, length, source, load, ngspice, tmp_path):
+    line = tl.Microstrip(width, 1.6e-3, 35e-6, tl.FR4).line(length)
+    tl.write_spice(tmp_path / "u.cir", line, (0, 5e9))
+    netlist = f".include u.cir\nV1 s 0 PULSE(0 1 .2n .2n .2n 1 2)\nR1 s a {source}\nX1 a b u\nR2 b 0 {load}"
+    t, voltage = ngspice(netlist, "tran 10p 10n", "v(b)")
+    assert t.size < 1100
+    driver = tl.Source(tl.Step(1, 2e-10, 2e-10), source)
+    close(voltage, tl.transient(driver**line ** tl.Resistor(load), t).load_voltage, 0.02)
+
+
+def test_the_measurement_is_not_written_over(run):
+    before = tl.read("line.s2p")
+    with pytest.raises(tl.TlnetError, match="another file"):
+        tl.write_spice("line.s2p", "line.s2p", (0, 1e9))
+    assert tl.read("line.s2p") == before and run("spice line.s2p --band 0 inf -o x.cir")[0] == 0

@@ -17,6 +17,10 @@ from .pieces import element_of, ideal_line, inside
 # A part, its nodes, and the node that it takes for ground.
 Placed: TypeAlias = tuple[Part, Sequence[int], int]
 
+# SPICE sets a breakpoint wherever a line's input bends by 1 V/s, and echoes multiply those until it stalls.
+# So waves are delayed at this scale.
+_DELAYED = 1e-9
+
 
 def deck_of(model: Part, fits: Mapping[Part, Fitted], top: float) -> Deck:
     deck = Deck(model.ports)
@@ -97,7 +101,7 @@ def _add_block(deck: Deck, fit: Fitted, pins: Sequence[int], ground: int, label:
         feed(arriving[port, 0.0], wave, -1.0)
     for port, delay in sorted({tap[1:] for tap in taps} - arriving.keys()):
         near, arriving[port, delay] = summing(), summing()
-        feed(near, arriving[port, 0.0], 2.0)
+        feed(near, arriving[port, 0.0], 2.0 * _DELAYED)
         deck.add("T", (near, GROUND, arriving[port, delay], GROUND), _delay(1, delay), label)
     for row, wave in enumerate(leaving):
         # In the order of the basis: the wave itself, and a state for each pole.
@@ -114,4 +118,4 @@ def _add_block(deck: Deck, fit: Fitted, pins: Sequence[int], ground: int, label:
         for tap, gains in zip(taps, residues, strict=True):
             scale = np.sqrt(fit.reference[row] / fit.reference[tap.column]) * (tap.row == row)
             for state, gain in zip(states, gains * scale, strict=True):
-                feed(state, arriving[tap.column, tap.delay], gain)
+                feed(state, arriving[tap.column, tap.delay], gain / (_DELAYED if tap.delay else 1))

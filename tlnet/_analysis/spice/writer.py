@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 
 import numpy as np
 
@@ -46,6 +47,8 @@ def write_spice(path: PathLike, model: Part | Measurement, band: Band, name: str
     name : of the subcircuit; by default the file's. It is reduced to letters, digits and underscores.
     """
     target, part = as_path(path), as_part(model) if isinstance(model, Model) else measured(model)
+    if isinstance(model, str | os.PathLike) and target.exists() and target.samefile(model):
+        raise TlnetValueError(f"{target} is the measurement itself. Write the subcircuit to another file")
     if not isinstance(name, str | None):
         raise TlnetTypeError(f"name must be text, not {brief(name)}")
     if part.shape:
