@@ -137,3 +137,11 @@ def test_the_picture_leaves_the_marked_opening_empty():
 def test_refusals(waveform, delay, message):
     with pytest.raises(tl.TlnetError, match=message):
         eye_through(tl.Lossless().line(delay=delay), waveform)
+
+
+def test_an_eye_that_is_exactly_closed_and_one_at_a_port():
+    line, bits = tl.Lossless().line(delay=1e-9, name="feed"), tl.Bits(1, 3e-11, tl.prbs(9), 1e-10)
+    stub = tl.Shunt(tl.Lossless().line(delay=1e-10) ** tl.Open())
+    assert not tl.transient(tl.Source(bits) ** line**stub ** tl.Resistor(50), [0, 52e-9]).eye().is_open
+    matched = tl.transient(tl.Source(bits) ** line ** tl.Resistor(50), [0, 52e-9])
+    close(matched.eye("feed", port=2).delay, 1e-9, 1e-12)

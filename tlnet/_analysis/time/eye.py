@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 _FEWEST, _MOST, _BUDGET = 32, 256, 2**21
 # Of a lone symbol's peak: what the start-up may leave in the eye, and what earns a warning.
 _SETTLED, _UNSETTLED = 0.005, 0.05
+# Of the signal: an opening that the solver's error could make.
+_CLOSED = 5e-4
 # Of the swing: a lone symbol that is smaller has not arrived.
 _NOTHING = 1e-4
 # The errors of a sweep's lowest points look like a start-up of this size.
@@ -130,7 +132,10 @@ def eye_of(simulation: Simulation, read: Callable[[Simulation], Array]) -> Eye:
     starts = np.broadcast_to(bits.delay + bits.rise_time / 2, shape).ravel()
     swings = np.broadcast_to(np.abs(bits.amplitude - bits.low), shape).ravel()
     if (abs(pulses[key]).max(axis=1) <= _NOTHING * swings).any() or not swings.all():
-        raise _too_short()
+        raise TlnetValueError(
+            f"under {_NOTHING:g} of the swing reaches this place within t, or within {_LONGEST_DELAY:,} "
+            "symbols of the pattern's end. Lengthen t, or give the position or the name to look at"
+        )
     # The start-up is that of a step, and an echo of it may come after the end of t.
     lags = np.geomspace(1, max(min(_LOOKED_AT * last, simulation.horizon) / bits.period, 2), 400)
     peaks = abs(pulses[key]).argmax(axis=1) * (bits.period / 8)
@@ -206,7 +211,7 @@ class _Folding:
         gaps, step = (tops - bottoms).min(axis=0), self._period / self._count
         height = float(gaps.max())
         delay = (self._origin + self._count / 2) * step - self._start
-        if height <= 0:
+        if height <= _CLOSED * np.ptp(self._traces):
             return Opening(0.0, 0.0, delay, self._traces, self._period, [])
         level = np.flatnonzero(gaps >= height * (1 - 1e-3))
         best, marks = int(level[level.size // 2]), []
@@ -260,8 +265,8 @@ class _StartUp(NamedTuple):
         half = int(usable[usable.size // 2])
         if (left := np.interp(half, self.lags, self.left)) > _UNSETTLED and settled > half:
             warn(
-                f"the start-up has not died away, and may move the eye by {min(left, 1):.0%} of a symbol. "
-                "Send a longer pattern, for a longer time"
+                f"the start-up has not died away, and may move the eye by {min(left, 1):.0%} of a symbol or "
+                "more. Send a longer pattern, for a longer time"
             )
         # The last symbol is held, so it has no closing edge.
         kept = usable[(usable >= min(settled, half)) & (usable < symbols.size - 1)]

@@ -76,16 +76,17 @@ class Transient(Result, Generic[Reals]):
         places, side = positions(self._circuit, z, side, port)
         return self._shaped(self._simulation.along(places, side, quantity == "current"), places)
 
-    def eye(self, where: float | str | None = None) -> Eye:
+    def eye(self, where: float | str | None = None, side: str = "load", *, port: int | None = None) -> Eye:
         """The eye of the voltage at the load, at a position or at a name, over the span of t.
 
-        A source must send `Bits`. The delay is found, and the symbols of the start-up are left out.
+        `side` and `port` are as for `voltage`. A source must send `Bits`. The delay is found, and the
+        symbols of the start-up are left out.
         """
         place = where if where is None or isinstance(where, str) else scalar(where, "the eye's position")
 
         def read(simulation: Simulation) -> Array:
             result = Transient[RealArray](simulation)
-            return result.load_voltage if place is None else result.voltage(place)
+            return result.load_voltage if place is None else result.voltage(place, side, port=port)
 
         return eye_of(self._simulation, read)
 
