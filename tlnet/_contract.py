@@ -63,6 +63,11 @@ def walk(model: Model) -> Iterator[Model]:
     return model._walk()
 
 
+def may_amplify(*parts: Part) -> bool:
+    """Whether any of them, or any within, is of a kind whose values can give gain."""
+    return any(isinstance(x, Part) and x._may_amplify for part in parts for x in part._walk())
+
+
 def scattering(part: Part, f: Frequencies, reference: Any, context: Context | None = None) -> Array:
     """S with two matrix axes, for a one-port too. With a `context`, warnings are left in it."""
     is_usual = isinstance(reference, UsualReference) and part._modes
@@ -222,9 +227,12 @@ def trains_of(waveform: Waveform, end: float) -> list[Train]:
     return waveform._trains(end) if waveform._start < end else []
 
 
-def start_of(waveform: Waveform, edge: float, from_dc: bool) -> tuple[Numeric, list[Waveform]]:
-    """A level, and the waveforms that start from zero and add to it. `edge` stands for a rise time of 0."""
-    finite = waveform._with_edges(edge)
+def start_of(waveform: Waveform, edge: float, share: float, from_dc: bool) -> tuple[Numeric, list[Waveform]]:
+    """A level, and the waveforms that start from zero and add to it.
+
+    `edge` stands for a rise time of 0, but takes no more than `share` of a pulse or a symbol.
+    """
+    finite = waveform._with_edges(edge, share)
     if not from_dc:
         return 0.0, finite._from_rest()
     level, change = finite._about_first_value()

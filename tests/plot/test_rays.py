@@ -53,3 +53,11 @@ def test_a_slow_load_gets_a_warning():
 def test_refusals(circuit, message):
     with pytest.raises(tl.TlnetError, match=message):
         labels(circuit)
+
+
+def test_a_map_of_ideal_edges_shows_the_bounce_series():
+    circuit = tl.Source(tl.Step(1, 0), 150) ** tl.Lossless().line(delay=1e-9) ** tl.Open()
+    (mesh, *_) = tl.plot.bounce(tl.transient(circuit, np.linspace(0, 6e-9, 301))).collections
+    assert np.reshape(mesh.get_array(), (301, -1))[[100, 200], -1].tolist() == pytest.approx(
+        [0.5, 0.75], abs=0.01
+    )

@@ -38,8 +38,6 @@ Pattern: TypeAlias = Accepts[str | Sequence[int] | Array, str]
 Points: TypeAlias = Accepts[Sequence[float] | Array, RealArray]
 
 _MOST_EDGES = 2**25
-# Of a pulse or a symbol: the longest edge that may stand for an ideal one.
-_BRIEF = 1e-4
 
 
 class Waveform(Model, ABC):
@@ -77,8 +75,8 @@ class Waveform(Model, ABC):
     def _trains(self, end: float) -> list[Train]:
         """Itself up to `end`, which is after its start."""
 
-    def _with_edges(self, edge: float) -> Waveform:
-        """With about this rise time in place of 0."""
+    def _with_edges(self, edge: float, share: float) -> Waveform:
+        """With this rise time in place of 0, but no more than `share` of a pulse or a symbol."""
         return self
 
     def _about_first_value(self) -> tuple[Numeric, Waveform]:
@@ -105,7 +103,7 @@ class Edged(Delayed):
     def _edge_time(self) -> float:
         return float(np.min(self.rise_time))
 
-    def _with_edges(self, edge: float) -> Waveform:
+    def _with_edges(self, edge: float, share: float) -> Waveform:
         if self._edge_time:
             return self
         return dataclasses.replace(self, rise_time=np.where(self.rise_time, self.rise_time, edge))
@@ -216,11 +214,11 @@ class Pulse(Edged):
     def _edge_time(self) -> float:
         return float(np.min(np.minimum(self.rise_time, self._fall)))
 
-    def _with_edges(self, edge: float) -> Waveform:
+    def _with_edges(self, edge: float, share: float) -> Waveform:
         if self._edge_time:
             return self
         whole = self.rise_time + self.duration + self._fall
-        brief = np.where(whole, np.minimum(edge, _BRIEF * whole), edge)
+        brief = np.where(whole, np.minimum(edge, share * whole), edge)
         rise, fall = (np.where(x, x, brief) for x in (self.rise_time, self._fall))
         added = rise + fall - self.rise_time - self._fall
         changed = copy.copy(self)
@@ -334,8 +332,8 @@ class Bits(Edged):
     def _steepest(self) -> float:
         return self._start + self.period * max(int(np.argmax(self._shares > 0)) - 1, 0)
 
-    def _with_edges(self, edge: float) -> Waveform:
-        return super()._with_edges(min(edge, _BRIEF * self.period))
+    def _with_edges(self, edge: float, share: float) -> Waveform:
+        return super()._with_edges(min(edge, share * self.period), share)
 
     def _about_first_value(self) -> tuple[Numeric, Waveform]:
         if not np.any(self.low):

@@ -203,3 +203,23 @@ def test_an_echo_from_far_beyond_the_span_does_not_wrap_into_it(delay):
     line = tl.Lossless(lambda f: 50).line(delay=delay)
     result = tl.transient(tl.Source(STEP) ** line ** tl.Open(), T)
     close([result.input_voltage, result.load_voltage], [STEP(T) / 2, 0 * T])
+
+
+@pytest.mark.parametrize("load", [-30, -100, -300, -1000])
+@pytest.mark.parametrize("end", [4, 8, 12, 20, 40, 100])
+def test_an_unstable_circuit_is_right_or_refused(load, end):
+    t = np.arange(0, end + 1, 2)
+    circuit = tl.Source(tl.Step(1, 1e-10), 10) ** tl.Lossless().line(delay=1e-9) ** tl.Impedance(load)
+    far = (load - 50) / (load + 50)
+    expected = np.append(0, np.cumsum(5 / 6 * (1 + far) * (-2 / 3 * far) ** np.arange(t.size - 1)))
+    try:
+        found = tl.transient(circuit, t * 1e-9).load_voltage
+    except tl.TlnetError as refusal:
+        assert "unstable" in str(refusal) and abs(expected).max() > 20 * abs(expected[1])
+    else:
+        assert_allclose(found, expected, rtol=0.01, atol=0.01 * abs(expected[1]))
+
+
+def test_a_sine_that_is_too_long_points_to_the_steady_state():
+    with pytest.raises(tl.TlnetError, match="steady state with solve"):
+        tl.transient(tl.Source(tl.Sine(1, 250e6)) ** tl.Resistor(50), [0, 1e-3])

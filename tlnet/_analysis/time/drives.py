@@ -13,6 +13,8 @@ from ..steady.circuit import Circuit
 
 # An ideal edge takes this share of the shortest step of t, but no less than the second of the whole span.
 _OF_A_STEP, _OF_THE_SPAN = 5e-4, 2e-11
+# Of a pulse or a symbol: the longest edge that may stand for an ideal one, in a result and in a picture.
+_BRIEF, _VISIBLE = 1e-4, 0.02
 
 
 class Drives(NamedTuple):
@@ -33,9 +35,9 @@ class Drives(NamedTuple):
                 waveform = drives.given[key] = level
                 step, edge = (0.0, 0.0) if timing_of(waveform).edge else _ideal_edge(t)
                 _remark_on_edge(waveform, t, edge)
-                level, changes = start_of(waveform, edge, from_dc)
+                level, changes = start_of(waveform, edge, _BRIEF, from_dc)
                 drives.changes.extend((key, change) for change in changes)
-                seen = start_of(waveform, step, from_dc)[1] if step else changes
+                seen = start_of(waveform, step, _VISIBLE, from_dc)[1] if step else changes
                 drives.visible.extend((key, change) for change in seen)
             elif callable(level) or np.iscomplexobj(level) or (np.any(level) and not from_dc):
                 raise TlnetValueError(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._contract import Timing, part_count, timing_of, trains_of
+from ..._contract import Timing, may_amplify, part_count, timing_of, trains_of
 from ..._engine.inversion.problem import MOST_BANDWIDTH, Problem, Train, UnendingError
 from ..._engine.inversion.solving import MOST_POINTS, waveforms
 from ..._ports.sweep import Context, Sweep
@@ -27,6 +27,8 @@ _ROUGH = 30.0
 _EARLY_POINTS = 16
 # Of the response: what may come before its cause, in a model and with data.
 _EARLY, _DRIFT_OF_DATA = 0.005, 0.02
+# What the damping leaves of a response that grows no faster than in proportion to time.
+_WRAPPED = 3e-5
 
 # Gives the shape (*parameters, F, places).
 Probe = Callable[[Fields], Array]
@@ -60,6 +62,10 @@ class Simulation:
         other = copy.copy(self)
         other._schedule(drives or self.drives, t)  # noqa: SLF001
         return other
+
+    def as_visible(self) -> "Simulation":
+        """With ideal edges no faster than t can show, which is far quicker."""
+        return self.again(self.t, self.drives._replace(changes=self.drives.visible))
 
     def _schedule(self, drives: Drives, t: Array) -> None:
         self.drives, self.t = drives, t
@@ -126,6 +132,11 @@ class Simulation:
             f"{engineering(unending.duration, 's', 2)}, and following it would take "
             f"{unending.points:.1g} points"
         )
+        if any(train.tone for _, train in self._trains):
+            return TlnetValueError(
+                f"a sine cannot be followed for {engineering(self._duration, 's', 2)}, as that would take "
+                f"{unending.points:.1g} points. Shorten t, or find the steady state with solve"
+            )
         if not self._is_damped:
             return TlnetValueError(
                 f"{reason}; with parts known on the jω axis only, it must be followed until it settles. "
@@ -137,7 +148,11 @@ class Simulation:
     def _remark_on_causality(self, early: Array, values: Array, scale: float, coarseness: float) -> None:
         allowed = _DRIFT_OF_DATA if self._context.sampled else _EARLY
         # The scale stands in for a response that comes after the span, or is nothing but rounding.
-        if abs(early).max() <= allowed * coarseness * max(values.max(), -values.min(), scale):
+        size = max(values.max(), -values.min(), scale)
+        if self._is_damped and may_amplify(self.whole.load, *self.whole.parts):
+            # Growth makes the response large, and what wraps around with it.
+            size = min(size, max(20 * scale, _WRAPPED * size / allowed))
+        if abs(early).max() <= allowed * coarseness * size:
             return
         if self._is_damped:
             raise TlnetValueError(
