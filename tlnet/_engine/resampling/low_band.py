@@ -8,6 +8,7 @@ Skin effect and DC blocks are such tails. The lowest points choose a few terms f
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -33,22 +34,30 @@ _FLOOR = 3e-5
 class LowBand:
     """A fit to the samples `values` at `f`, whose steps are about `step`.
 
-    With `wraps`, each term may also come that many ranges later.
+    With `wraps`, each term may also come that many ranges later. `tries` limit the tails in turn.
     """
 
-    def __init__(self, f: Array, values: Array, noise: float, step: float, wraps: int = 0) -> None:
+    def __init__(
+        self,
+        f: Array,
+        values: Array,
+        noise: float,
+        step: float,
+        wraps: int = 0,
+        tries: Sequence[float] = (math.inf,),
+    ) -> None:
         self.f, self.step = f, step
         self._lowest, size = float(f[f > 0][0]), max(1.0, float(abs(values).max()))
         delays, tails = _terms(self._lowest, float(f[-1]), step, wraps)
         self._noise, below = max(0.7 * noise, _FLOOR * size), self._lowest * np.geomspace(1e-3, 1, 16)
         # An instrument's errors may pass for the foot of a large, slow tail, which then shows as gain.
-        for slowest in _SLOWEST:
+        for slowest in tries:
             kept = 2 * np.pi * self._lowest * tails <= slowest
             self._delays, self._tails = delays[kept], tails[kept]
             self._known = _stacked(self._atoms(f))
             variances = np.where(self._delays < 0, 1e-6, 1e-2) * size**2
             self._fit = explain(self._known, _stacked(values), variances, self._noise, rounds=20)
-            if wraps or size > _PASSIVE or abs(self.at(below)).max() <= _PASSIVE:
+            if size > _PASSIVE or abs(self.at(below)).max() <= _PASSIVE:
                 break
         self.cost = float(self._fit.cost)
         # The error of a point that is left out. That of the first is an extrapolation's.
@@ -135,7 +144,7 @@ def fit_low_band(axis: Axis, values: Array, noise: float) -> LowBand | None:
             used = np.arange(min(count + int(2 * f[0] / step), f.size))
             if step > finest:  # Unevenly, so that a late echo cannot pass for an early one.
                 used = np.unique(axis.matching(f[0] + step * (used + 0.3 * np.sin(used**2)))[0])
-            fit = LowBand(f[used], values[used], noise, step)
+            fit = LowBand(f[used], values[used], noise, step, tries=_SLOWEST)
             unused = np.setdiff1d(np.arange(0, used[2 * used.size // 3], 1 + used[-1] // 200), used)
             fit.misfit = max(
                 fit.misfit, float(abs(fit.at(f[unused]) - values[unused]).max(initial=0)) - 2 * noise
