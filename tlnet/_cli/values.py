@@ -25,6 +25,8 @@ from .._touchstone.reader import read_touchstone
 _EXPONENTS = {prefix: exponent for exponent, prefix in PREFIXES.items()} | {"u": -6, "μ": -6, "c": -2, "K": 3}
 _SPELLINGS = {"Hz": "(?i:hz)", "Ω": "(?i:ohms?|Ω)", "Bd": "(?i:bd|baud|b/s|bps|bit/s|t/s|hz|b)"}
 _IMPERIAL = {"mil": "25.4e-6", "in": "0.0254", "ft": "0.3048"}
+# As in 5880 or 4350, which are no permittivities.
+_LEAST_PART_NUMBER = 300
 _NO_TABLE = r"(?i)\.([sghyz]\d+p|ts|html|png|svg|pdf)$"
 _QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(.*?)\s*", re.ASCII)
 
@@ -69,6 +71,8 @@ def layer(text: str) -> tuple[float, Dielectric]:
     try:
         figures = [float(figure) for figure in material.split(":")]
     except ValueError:
+        figures = []
+    if len(figures) == 1 and figures[0] >= _LEAST_PART_NUMBER:
         figures = []
     try:
         if len(figures) > 2 or (not figures and ":" in material):
