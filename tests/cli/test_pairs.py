@@ -122,3 +122,30 @@ def test_skew_is_found_before_crosstalk_mixes_the_conductors(run):
 def test_the_public_four_ports(run, more_files):
     for name, paths in (("measured_pair", [[1, 2], [3, 4]]), ("diff_2xthru", [[1, 3], [2, 4]])):
         assert run(f"info {more_files / name}.s4p --json")[1]["through_paths"] == paths
+
+
+def test_modes_that_do_not_belong_together(run):
+    f, line = (
+        np.linspace(1e7, 5e9, 50),
+        tl.CoupledLines(tl.Lossless(58, 0.52), tl.Lossless(45, 0.58)).line(0.1),
+    )
+    for name, network in (("pair.s4p", line.network(f)), ("dd.s2p", tl.differential(line.network(f)))):
+        tl.write_touchstone(name, network)
+    tl.write_touchstone("cc.s2p", tl.common_mode("pair.s4p"))
+    assert "--differential" in run("cascade dd.s2p pair.s4p -o q.s2p")[2]
+    assert "common mode alone" in run("tdr cc.s2p --differential")[2]
+    assert "common-mode one" in run("cascade cc.s2p dd.s2p -o q.s2p")[2]
+    assert "holds one mode" in run("deembed pair.s4p --left dd.s2p -o q.s4p")[2]
+
+
+def test_notes_say_how_modes_were_matched():
+    def build(z0):
+        return tl.CoupledLines(tl.Lossless(z0, 0.52), tl.Lossless(45, 0.58)).line(0.1)
+
+    network = build(58).network(np.linspace(1e7, 5e9, 50))
+    assert "turned round" in str(tl.compare(tl.differential(build(58)), tl.differential(network).flipped()))
+    assert "lines of 25 Ω" in str(tl.compare(build(58), tl.differential(build(58)).network(network.f)))
+    with pytest.warns(tl.TlnetWarning, match="through paths are 1–3 and 2–4"):
+        tl.fit(build, network.subnetwork([0, 2, 1, 3]), {"z0": (40, 80)})
+    ax = tl.plot.s_parameters([network, tl.mixed_mode(network)], parameters="Sdd21")
+    assert not any("Ω" in label for label in ax.get_legend_handles_labels()[1])

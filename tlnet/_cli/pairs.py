@@ -23,7 +23,7 @@ from .._ports.modes import LEVELS, has_both, labelled
 from .._ports.part import Part
 from .._ports.paths import Pairs
 from .._support.arrays import Array
-from .._support.errors import warn
+from .._support.errors import TlnetValueError, warn
 
 # In ohms: a reference from here on is more likely that of a pair than of one conductor.
 _DIFFERENTIAL = 85
@@ -67,6 +67,8 @@ class Pairing:
                 convert = mixed_mode
             if has_both(modes_in(subject)):
                 subject = convert(subject)
+            elif self.is_differential and {mode.kind for mode in modes_in(subject)} == {"C"}:
+                raise TlnetValueError(f"{label} holds the common mode alone. Leave out --differential")
             elif self._has_pairs(label, subject, most):
                 own = evident_pairs(subject) if isinstance(subject, Part) and len(subjects) > 1 else None
                 self.taken[label] = pairs_of(subject, own or self.stated)
@@ -77,6 +79,11 @@ class Pairing:
     def cascaded(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
         """Four-ports keep their mode conversion among themselves, also for a differential result."""
         if not self.is_differential:
+            counts = {port_count(subject) for _, subject in inputs[:-1]} | {port_count(inputs[0][1])}
+            if 4 in (port_count(subject) for _, subject in inputs) and 2 in counts:
+                raise TlnetValueError(
+                    "it is not clear which ports meet. If the two-ports are differential, add --differential"
+                )
             return self._row(inputs, f, reference)
         reference, most = reference or 100.0, max(port_count(subject) for _, subject in inputs)
         parts: list[Subject] = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast, overload
@@ -51,6 +52,8 @@ def remark_on_source(part: Part) -> None:
 def _modes_at_ends(parts: Sequence[Part]) -> Modes:
     """Ordinary parts pass on the mode that they are connected to."""
     known = [modes for part in parts if (modes := part._modes)]
+    if any(near[-1].kind != far[0].kind for near, far in itertools.pairwise(known)):
+        warn("the chain joins a differential port to a common-mode one. Take the same mode of each part")
     return (Mode(known[0][0].kind), Mode(known[-1][-1].kind))[: parts[-1].ports] if known else ()
 
 

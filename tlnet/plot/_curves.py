@@ -56,13 +56,15 @@ def curves_of(
         titles = numbered(
             [x.subject.name or ("model" if isinstance(x.subject, Part) else "network") for x in samplers]
         )
-    if len({x.reference_text for x in samplers}) > 1:
-        titles = [f"{title} ({x.reference_text})" for title, x in zip(titles, samplers, strict=True)]
-    return [
+    curves = [
         Curve(" ".join(filter(None, [trace.label, label, title])), trace)
         for title, sampler in zip(titles, samplers, strict=True)
         for trace in traces_of(sampler, names, default)
     ]
+    traces = [curve.trace for curve in curves]
+    if len({(x.name, x.reference_text) for x in traces}) > len({x.name for x in traces}):
+        return [Curve(f"{title} ({trace.reference_text})", trace) for title, trace in curves]
+    return curves
 
 
 def _samplers(

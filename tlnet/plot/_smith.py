@@ -98,9 +98,9 @@ def smith(
         start = f"from {engineering(curve.trace.sampler.f[0], 'Hz')}"
         draw_family(ax, curve, family.real, family.imag, start, marker="o", markevery=[0], lw=1.2)
     _with_legend(ax)
-    centres = {curve.trace.sampler.reference_text for curve in curves}
+    centres = {curve.trace.reference_text for curve in curves}
     if len(centres) == 1 and (ax.get_xlim()[1] < 1 or centres != {"50 Ω"}) and not ax.get_title():
-        ax.set_title(f"Port 1 centred on {centres.pop()}", fontsize="medium")
+        ax.set_title(f"Centred on {centres.pop()}", fontsize="medium")
     return ax
 
 

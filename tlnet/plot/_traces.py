@@ -73,13 +73,10 @@ class Sampler:
         )
         return s.reshape(-1, *s.shape[-3:])
 
-    @property
-    def reference_text(self) -> str:
-        """Of port 1."""
+    def reference_of(self, port: int) -> complex:
         if self._reference is not None:
-            return engineering(references(self._reference, port_count(self.subject))[0], "Ω", 3)
-        own = self._data.reference if self._data else usual_references(self.subject)
-        return engineering(own[0], "Ω", 3)
+            return references(self._reference, port_count(self.subject))[port]
+        return float((self._data.reference if self._data else usual_references(self.subject))[port])
 
     @property
     def known(self) -> Array:
@@ -105,6 +102,11 @@ class Trace(NamedTuple):
         return self.name + " (no phase)" * (
             not isinstance(subject, Part) and bool(phaseless(subject)[self.place])
         )
+
+    @property
+    def reference_text(self) -> str:
+        """Of the port that is driven."""
+        return engineering(self.sampler.reference_of(self.place[1]), "Ω", 3)
 
     @property
     def family(self) -> Array:

@@ -77,7 +77,7 @@ def test_a_two_port_fixture_stands_in_each_line():
         (bench.subnetwork([0, 1, 2]), [DEVICE], r"2 port\(s\), and the measurement 3"),
         (DEVICE.network(F), [lines, DEVICE], "Leave out right"),
         (DEVICE.network(F).s11, [None, DEVICE], "as left="),
-        (bench, [tl.differential(lines)], "2 port"),
+        (bench, [tl.differential(lines)], "holds one mode"),
     ):
         with pytest.raises(tl.TlnetError, match=message):
             tl.deembed(measurement, *fixtures)

@@ -54,7 +54,9 @@ class Balance(Printable):
             lines.append(f"Skew: {_skew_text(self.skew)}")
             if abs(self.wideband_skew - self.skew) > 0.1 * abs(self.skew) + 1e-15:
                 lines[-1] += f", up to {engineering(self.skew_up_to, 'Hz')}"
-                lines.append(f"Over the whole band: {_skew_text(self.wideband_skew)}")
+                is_turned = self.skew * self.wideband_skew < 0
+                whole = "far-end crosstalk reverses it" if is_turned else _skew_text(self.wideband_skew)
+                lines.append(f"Over the whole band: {whole}")
         if self.mode_conversion_db is not None and self.mode_conversion_db < -200:
             lines.append("Mode conversion: none")
         elif self.mode_conversion_db is not None:

@@ -49,6 +49,11 @@ def _fitted(fixture: Part | Measurement, side: str, measurement: Network) -> Sub
     is_of_lines = not modes_in(subject) and own == 2
     if is_of_lines and ports % 2 == 0 and (ports > 2 or has_both(modes_of(measurement))):
         return side_by_side(subject, max(ports // 2, 2))
+    if own == 2 < ports and modes_in(subject):
+        raise TlnetTypeError(
+            f"the {side} fixture holds one mode, and the measurement has {ports} ports. Give the fixture's "
+            "four-port, or take that mode of the measurement, as with differential(x)"
+        )
     if own % 2 or own not in (ports, 2 * ports) or (side == "right" and own != ports):
         raise TlnetTypeError(
             f"the {side} fixture has {own} port(s), and the measurement {ports}. A 2N-port takes a 2N-port "

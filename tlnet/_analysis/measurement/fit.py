@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, cast
 import numpy as np
 
 from ..._parts.measured import Measurement
+from ..._parts.pairing import paths_text, through_paths
 from ..._ports.unmeasured import listing
 from ..._support.arrays import Array, quotient, rms
 from ..._support.checks import Band, count
@@ -136,7 +137,8 @@ def fit(
     model = build(**values)
     models: Sequence[Any] = model if isinstance(model, list | tuple) else [model]
     comparisons = [comparison_of(one, reading) for one, reading in zip(models, readings, strict=True)]
-    notes = (*_misfits(comparisons, readings), *box.on_bounds(best), *doubts)
+    misfits = _misfits(comparisons, readings)
+    notes = (*misfits, *(_other_orders(models, readings) if misfits else ()), *box.on_bounds(best), *doubts)
     if notes:
         warn(
             f"{'; '.join(notes)}. Check the model and the bounds, and fix in build what the data cannot tell"
@@ -171,6 +173,20 @@ def _misfits(comparisons: Sequence[Comparison], readings: Sequence[Reading]) -> 
         "so the values mean little"
         for result, reading in zip(comparisons, readings, strict=True)
         if result.rms > max(0.05, 0.3 * rms(reading.s[:, reading.entries]))
+    ]
+
+
+def _other_orders(models: Sequence[Any], readings: Sequence[Reading]) -> list[str]:
+    paths = (
+        (through_paths(model), through_paths(x.source))
+        for model, x in zip(models, readings, strict=True)
+        if x.ports == 4 and not x.matching.modes
+    )
+    return [
+        f"the model's through paths are {paths_text(own)} and the measurement's {paths_text(theirs)}: "
+        "renumber one, or fit to mixed_mode(measurement)"
+        for own, theirs in paths
+        if own and theirs and own != theirs
     ]
 
 

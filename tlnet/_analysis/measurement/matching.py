@@ -24,11 +24,18 @@ class Matching(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        return [
-            f"the ports of the {side} are taken as the pairs {pairs_text(recast.pairs)}"
-            for side, recast in (("model", self.model), ("measurement", self.measurement))
-            if recast and recast.pairs
-        ]
+        notes = []
+        for side, recast in (("model", self.model), ("measurement", self.measurement)):
+            if recast and recast.pairs:
+                notes.append(f"the ports of the {side} are taken as the pairs {pairs_text(recast.pairs)}")
+            elif recast and len(self.modes) == 2 and list(map(abs, recast.picked)) == [2, 1]:
+                notes.append(f"the {side} is turned round, as its ports name the other side's pairs so")
+            if recast and recast.lines and not has_both(self.modes) and not np.isclose(recast.lines, 50):
+                notes.append(
+                    f"the reference implies that the other mode was ended as for lines of {recast.lines:g} "
+                    "Ω. A model that is already in modes has it ended as for 50 Ω"
+                )
+        return notes
 
 
 def match_ports(model: Subject, measurement: Subject) -> Matching:
