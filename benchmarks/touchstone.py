@@ -1,5 +1,6 @@
 """Read and write two-port files, beside scikit-rf."""
 
+import importlib.util
 import tempfile
 import tracemalloc
 from pathlib import Path
@@ -40,6 +41,22 @@ def measure_tables(path: Path, touchstone: float) -> None:
         report(f"  as {name}, over the time for Touchstone", ours / touchstone, "×", "≤ 2")
 
 
+def measure_workbook(path: Path, touchstone: float) -> None:
+    if importlib.util.find_spec("openpyxl") is None:
+        print("  as a workbook: skipped, as it needs openpyxl")
+        return
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.active.append(["Hz", *(f"S{x} {part}" for x in (11, 21, 12, 22) for part in ("re", "im"))])
+    for row in np.loadtxt(path, comments=["!", "#"]).tolist():
+        book.active.append(row)
+    book.save(path.with_suffix(".xlsx"))
+    ours, network = best_time(lambda: tl.read(path.with_suffix(".xlsx")), 3)
+    require_agreement("workbook", abs(network.s - tl.read_touchstone(path).s).max(), 1e-12)
+    report("  as a workbook, over the time for Touchstone", ours / touchstone, "×", "≤ 2", f"{ours:.2f} s")
+
+
 def measure(points: int, folder: Path) -> np.ndarray:
     """Report the ratios, and return our two times and the peak memory of reading."""
     network, path = tl.cable("RG-58").line(3).network(np.linspace(1e6, 1e9, points)), folder / "ours.s2p"
@@ -66,6 +83,8 @@ def measure(points: int, folder: Path) -> np.ndarray:
     )
     if points > 10_000:
         measure_tables(path, reading)
+    else:
+        measure_workbook(path, reading)
     tracemalloc.start()
     tl.read_touchstone(path)
     peak = tracemalloc.get_traced_memory()[1]
