@@ -150,7 +150,11 @@ def transient(random):
     t = np.linspace(0, min(0.8 / np.diff(setup.f).max(), 40 * rise), 200)
     source, load = tl.Source(tl.Step(2, rise)), [tl.Resistor(50)] * isinstance(setup.model, tl.TwoPort)
     part = tl.measured(sampled(random, setup.model, setup.f, setup.noisy))
-    found = tl.transient(tl.cascade(source, part, *load), t)
+    try:
+        found = tl.transient(tl.cascade(source, part, *load), t)
+    except tl.TlnetError as refusal:  # It counts as a warning.
+        warnings.warn(str(refusal), tl.TlnetWarning, stacklevel=1)
+        return setup, np.inf
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A microstrip's model remarks on the edge's highest frequencies.
         truth = tl.transient(tl.cascade(source, setup.model, *load), t)

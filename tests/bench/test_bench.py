@@ -35,3 +35,8 @@ def test_vendor_parts_seldom_warn():
 def test_a_filter_that_lies_within_one_step_warns():
     outcome = trial("interpolation", 200_538)
     assert outcome.setup.kind == "filter" and outcome.error > 1 and outcome.verdict == "warned"
+
+
+@pytest.mark.parametrize("seed", [300_527, 300_546])
+def test_noise_on_a_logarithmic_grid_is_taken_for_no_delay(seed):
+    assert trial("transient", seed).error < float("inf")

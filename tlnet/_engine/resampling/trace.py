@@ -48,6 +48,8 @@ class Trace:
         if turns.max(initial=0) <= LATE or not finer.any():
             return delay
         telling = finer > finer.max() / 2
+        if np.median(abs(self.values[1:][telling])) < 4 * self.noise:  # Noise has no phase to go by.
+            return 0.0
         plain, delayed = (Polynomial(self.axis, self.values, 4, x).doubt[telling] for x in (0, delay))
         return delay if (delayed < 3 * plain).mean() > 0.4 else 0.0
 
