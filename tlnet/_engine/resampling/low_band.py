@@ -7,8 +7,9 @@ A real, causal response is a sum of echoes, each followed by slow tails:
 Skin effect and DC blocks are such tails. The lowest points choose a few terms from many.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,8 +25,7 @@ _WIDEST_GAP = 30
 _LATEST = 0.9
 _MOST_WRAPS = 3
 _SPREADS = 24
-# In radians at the lowest frequency: the slowest tail of each try.
-_SLOWEST = (math.inf, 12, 3)
+_SLOWEST = (12, 3)
 _PASSIVE = 1.03
 # What the terms leave of an exact response.
 _FLOOR = 3e-5
@@ -34,31 +34,22 @@ _FLOOR = 3e-5
 class LowBand:
     """A fit to the samples `values` at `f`, whose steps are about `step`.
 
-    With `wraps`, each term may also come that many ranges later. `tries` limit the tails in turn.
+    With `wraps`, each term may also come that many ranges later. `slowest` limits the tails, in radians at
+    the lowest frequency.
     """
 
     def __init__(
-        self,
-        f: Array,
-        values: Array,
-        noise: float,
-        step: float,
-        wraps: int = 0,
-        tries: Sequence[float] = (math.inf,),
+        self, f: Array, values: Array, noise: float, step: float, wraps: int = 0, slowest: float = math.inf
     ) -> None:
         self.f, self.step = f, step
+        # Another fit to the same points, which was passed over.
+        self.rival: LowBand | None = None
         self._lowest, size = float(f[f > 0][0]), max(1.0, float(abs(values).max()))
         delays, tails = _terms(self._lowest, float(f[-1]), step, wraps)
-        self._noise, below = max(0.7 * noise, _FLOOR * size), self._lowest * np.geomspace(1e-3, 1, 16)
-        # An instrument's errors may pass for the foot of a large, slow tail, which then shows as gain.
-        for slowest in tries:
-            kept = 2 * np.pi * self._lowest * tails <= slowest
-            self._delays, self._tails = delays[kept], tails[kept]
-            self._known = _stacked(self._atoms(f))
-            variances = np.where(self._delays < 0, 1e-6, 1e-2) * size**2
-            self._fit = explain(self._known, _stacked(values), variances, self._noise, rounds=20)
-            if size > _PASSIVE or abs(self.at(below)).max() <= _PASSIVE:
-                break
+        self._delays, self._tails = (x[2 * np.pi * self._lowest * tails <= slowest] for x in (delays, tails))
+        self._known, self._noise = _stacked(self._atoms(f)), max(0.7 * noise, _FLOOR * size)
+        variances = np.where(self._delays < 0, 1e-6, 1e-2) * size**2
+        self._fit = explain(self._known, _stacked(values), variances, self._noise, rounds=20)
         self.cost = float(self._fit.cost)
         # The error of a point that is left out. That of the first is an extrapolation's.
         errors = np.hypot(*self._fit.left_out.reshape(2, -1))
@@ -97,7 +88,8 @@ class LowBand:
         feet += 0.15 * abs(self._part(f, is_slow & (self._delays * self.step > 0.1)))
         hidden = 1 / abs(1 + 1j * f / (2 * self._noise * self._lowest))
         stretched = max(self.misfit - 3 * self._noise, 0) * min(gap**2, 50)
-        return np.asarray(self.misfit + (f < self._lowest) * (feet + hidden + stretched))
+        disputed = abs(self.rival.at(f) - self.at(f)) if self.rival else 0
+        return np.asarray(self.misfit + (f < self._lowest) * (feet + hidden + stretched + disputed))
 
     def multiple(self, front_taken_out: float) -> float:
         """The size of a late echo's bounce off the front, which a line's resistance raises toward 0 Hz.
@@ -132,6 +124,19 @@ def _terms(lowest: float, top: float, step: float, wraps: int) -> tuple[Array, A
     return np.append(delays, delays[delays >= 0] + wraps / step), np.append(tails, tails[delays >= 0])
 
 
+def _passive_fit(f: Array, values: Array, noise: float, step: float) -> LowBand:
+    """An instrument's errors may pass for the foot of a large, slow tail, which then shows as gain."""
+    free, below = LowBand(f, values, noise, step), f[f > 0][0] * np.geomspace(1e-3, 1, 16)
+    if abs(values).max() > _PASSIVE or abs(free.at(below)).max() <= _PASSIVE:
+        return free
+    for slowest in _SLOWEST:
+        fit = LowBand(f, values, noise, step, slowest=slowest)
+        if abs(fit.at(below)).max() <= _PASSIVE and fit.misfit < 2 * free.misfit + 1e-4:
+            fit.rival = free
+            return fit
+    return free
+
+
 def fit_low_band(axis: Axis, values: Array, noise: float) -> LowBand | None:
     """The fit on the widest steps that explain the points, as those reach 0 Hz best. None if none does."""
     f, best = axis.f, None
@@ -144,7 +149,7 @@ def fit_low_band(axis: Axis, values: Array, noise: float) -> LowBand | None:
             used = np.arange(min(count + int(2 * f[0] / step), f.size))
             if step > finest:  # Unevenly, so that a late echo cannot pass for an early one.
                 used = np.unique(axis.matching(f[0] + step * (used + 0.3 * np.sin(used**2)))[0])
-            fit = LowBand(f[used], values[used], noise, step, tries=_SLOWEST)
+            fit = _passive_fit(f[used], values[used], noise, step)
             unused = np.setdiff1d(np.arange(0, used[2 * used.size // 3], 1 + used[-1] // 200), used)
             fit.misfit = max(
                 fit.misfit, float(abs(fit.at(f[unused]) - values[unused]).max(initial=0)) - 2 * noise
