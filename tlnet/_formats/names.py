@@ -148,6 +148,21 @@ def meaning_of(heading: str, ports: list[str]) -> Meaning:
     return meaning._replace(kind=kind, scale=_SCALES[unit[1]])
 
 
+def _implied_by(words: set[str], kind: str | None) -> tuple[str | None, Entry | None]:
+    """The quantity and the parameter of a heading that has no name such as S21."""
+    if words & _IMPEDANCE and not words & _OUTPUT:
+        return {RESISTANCE: REAL, REACTANCE: IMAGINARY, SIZE: LINEAR, None: LINEAR}.get(kind, kind), Entry(
+            "Z"
+        )
+    if words & _ADMITTANCE and kind in (REAL, IMAGINARY):
+        return kind, Entry("Y")
+    if words & _REFLECTED or kind in (RESISTANCE, REACTANCE):
+        return kind, Entry("S", 1, 1) if words & _OUTPUT else Entry("S")
+    if "reverse" in words and words & (_PASSED | {"isolation"}):
+        return kind, Entry("S", 0, 1)
+    return kind, Entry("S", 1, 0) if words & _PASSED else None
+
+
 def _unscaled_meaning(heading: str, ports: list[str]) -> Meaning:
     labels = tuple(_VARIATION.findall(heading[:_LONGEST]))
     text = _VARIATION.sub("", heading[:_LONGEST]).lower()
@@ -179,17 +194,7 @@ def _unscaled_meaning(heading: str, ports: list[str]) -> Meaning:
         "" if known.issuperset(words) else " ".join(x for x in re.findall(r"[^\W_]+", text) if x not in known)
     )
     if not rest and entry is None:
-        if _IMPEDANCE.intersection(words) and not _OUTPUT.intersection(words):
-            entry = Entry("Z")
-            kind = {RESISTANCE: REAL, REACTANCE: IMAGINARY, SIZE: LINEAR, None: LINEAR}.get(kind, kind)
-        elif is_admittance and kind in (REAL, IMAGINARY):
-            entry = Entry("Y")
-        elif _REFLECTED.intersection(words) or kind in (RESISTANCE, REACTANCE):
-            entry = Entry("S", 1, 1) if _OUTPUT.intersection(words) else Entry("S")
-        elif "reverse" in words and not _PASSED.union(["isolation"]).isdisjoint(words):
-            entry = Entry("S", 0, 1)
-        elif _PASSED.intersection(words):
-            entry = Entry("S", 1, 0)
+        kind, entry = _implied_by(set(words), kind)
     if is_unsigned and (kind == REACTANCE or (kind == IMAGINARY and entry == Entry("Z"))):
         kind, entry = UNSIGNED_REACTANCE, Entry("S") if entry == Entry("Z") else entry
     return Meaning(kind, entry, "theta" if words[:1] == ["theta"] and not rest else rest, None, labels)
