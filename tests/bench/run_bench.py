@@ -36,7 +36,7 @@ def print_rates(title, results):
     print()
 
 
-def main(cases=20_000, first_seed=300_000):
+def main(cases=20_000, first_seed=400_000):
     subjects = list(SUBJECTS)
     jobs = [(subjects[k % len(subjects)], first_seed + k // len(subjects)) for k in range(cases)]
     with ProcessPoolExecutor() as pool:
