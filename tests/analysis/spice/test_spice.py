@@ -200,7 +200,9 @@ def test_a_transient_takes_no_more_steps_than_asked(width, length, source, load,
     t, voltage = ngspice(netlist, "tran 10p 10n", "v(b)")
     assert t.size < 1100
     driver = tl.Source(tl.Step(1, 2e-10, 2e-10), source)
-    close(voltage, tl.transient(driver**line ** tl.Resistor(load), t).load_voltage, 0.02)
+    expected = tl.transient(driver**line ** tl.Resistor(load), t).load_voltage
+    close(voltage, expected, 0.04)  # The edge's corners lie beyond the band that was fitted.
+    close(voltage[t > 3e-9], expected[t > 3e-9], 0.005)
 
 
 def test_the_measurement_is_not_written_over(run):
