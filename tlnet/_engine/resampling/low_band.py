@@ -88,8 +88,8 @@ class LowBand:
         feet += 0.15 * abs(self._part(f, is_slow & (self._delays * self.step > 0.1)))
         hidden = 1 / abs(1 + 1j * f / (2 * self._noise * self._lowest))
         stretched = max(self.misfit - 3 * self._noise, 0) * min(gap**2, 50)
-        disputed = abs(self.rival.at(f) - self.at(f)) if self.rival else 0
-        return np.asarray(self.misfit + (f < self._lowest) * (feet + hidden + stretched + disputed))
+        own = self.misfit + (f < self._lowest) * (feet + hidden + stretched)
+        return np.asarray(np.maximum(own, self.rival.bias(f)) if self.rival else own)
 
     def multiple(self, front_taken_out: float) -> float:
         """The size of a late echo's bounce off the front, which a line's resistance raises toward 0 Hz.
@@ -127,7 +127,9 @@ def _terms(lowest: float, top: float, step: float, wraps: int) -> tuple[Array, A
 def _passive_fit(f: Array, values: Array, noise: float, step: float) -> LowBand:
     """An instrument's errors may pass for the foot of a large, slow tail, which then shows as gain."""
     free, below = LowBand(f, values, noise, step), f[f > 0][0] * np.geomspace(1e-3, 1, 16)
-    if abs(values).max() > _PASSIVE or abs(free.at(below)).max() <= _PASSIVE:
+    # Where there is room to rise, as behind a DC block, the tail may be real and only its size wrong.
+    has_room = abs(values[0]) < 0.9 or abs(values).max() > _PASSIVE
+    if has_room or abs(free.at(below)).max() <= _PASSIVE:
         return free
     for slowest in _SLOWEST:
         fit = LowBand(f, values, noise, step, slowest=slowest)
