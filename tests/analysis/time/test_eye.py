@@ -92,6 +92,14 @@ def test_a_measured_board_has_no_start_up(measurements):
     assert 0.9 < eye_through(tl.measured(measurements / "MSL200.s2p"), bits, t=[0, 1.7e-6]).height < 0.95
 
 
+def test_a_long_pattern_with_a_mean_asks_much_of_the_lowest_points(measurements):
+    with pytest.warns(tl.TlnetWarning, match="too high to fix levels|before its cause") as caught:
+        eye_through(
+            tl.measured(measurements / "10m_cable.s2p"), tl.Bits(2, 2e-9, tl.prbs(12), 5e-9), t=[0, 2e-5]
+        )
+    assert "too high to fix levels" in str(caught[-1].message)
+
+
 def test_a_long_pattern_on_a_real_cable(measurements):
     cable = tl.measured(measurements / "10m_cable.s2p")
     with pytest.warns(tl.TlnetWarning, match="too high to fix levels"):
