@@ -79,8 +79,9 @@ class Pairing:
     def cascaded(self, inputs: Sequence[tuple[str, Subject]], f: Array, reference: float | None) -> Network:
         """Four-ports keep their mode conversion among themselves, also for a differential result."""
         if not self.is_differential:
-            counts = {port_count(subject) for _, subject in inputs[:-1]} | {port_count(inputs[0][1])}
-            if 4 in (port_count(subject) for _, subject in inputs) and 2 in counts:
+            counts = [port_count(subject) for _, subject in inputs]
+            # A two-port at the very end may be the loads of a four-port.
+            if 4 in counts and 2 in counts[:-1]:
                 raise TlnetValueError(
                     "it is not clear which ports meet. If the two-ports are differential, add --differential"
                 )

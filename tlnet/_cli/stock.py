@@ -84,7 +84,6 @@ def _cable(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidat
     f = longest.f
     if options.velocity_factor is not None:
         scalar(options.velocity_factor, "--velocity-factor", VELOCITY_FACTOR)
-    bounds = {"z0": (10.0, 800.0), "delay": (0, 0), "skin_loss": (0.0, 60.0), "loss_tangent": (0.0, 0.03)}
     ranges = _delay_ranges(longest, max(lengths) / LIGHT_SPEED if options.length else None)
 
     def derived(values: dict[str, float]) -> dict[str, float]:
@@ -111,14 +110,9 @@ def _cable(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidat
             ]
 
         title = f"A cable{f', far end {end}' * has_end}; losses at {engineering(f[-1], 'Hz')}"
-        yield Candidate(
-            title,
-            build,
-            bounds | {"delay": delays} | ({"load": (1, 5000)} if end == "load" else {}),
-            {},
-            {},
-            derived,
-        )
+        bounds = {"z0": (10.0, 800.0), "delay": delays, "skin_loss": (0.0, 60.0), "loss_tangent": (0.0, 0.03)}
+        bounds |= {"load": (1, 5000)} if end == "load" else {}
+        yield Candidate(title, build, bounds, {}, {}, derived)
 
 
 def _board(options: Namespace, readings: Sequence[Reading]) -> Iterator[Candidate]:

@@ -126,6 +126,12 @@ def files_in(text: str) -> list[str]:
     return pieces if not os.path.lexists(text) and all(map(os.path.lexists, pieces)) else [text]
 
 
+def _has_table(options: argparse.Namespace) -> bool:
+    given = [x for value in vars(options).values() for x in (value if isinstance(value, list) else [value])]
+    inputs = [x for x in given if isinstance(x, str) and x != getattr(options, "output", None)]
+    return any(os.path.lexists(files_in(x)[0]) and not re.search(_NO_TABLE, x) for x in inputs)
+
+
 def reader(options: argparse.Namespace) -> Callable[[str], Network]:
     stated = {name: getattr(options, f"input_{name}") for name in ("unit", "format", "reference")}
     if options.input_ports is not None or options.input_two_port_order:
@@ -134,13 +140,10 @@ def reader(options: argparse.Namespace) -> Callable[[str], Network]:
     for name, text in (("format", options.input_format), ("parameter", options.input_parameter)):
         stated[name] = text.split(",") if text and re.search(",[A-Za-z]", text) else text
     # What is said of a table is not meant for a Touchstone file beside it.
-    given = [x for value in vars(options).values() for x in (value if isinstance(value, list) else [value])]
-    inputs = [x for x in given if isinstance(x, str) and x != getattr(options, "output", None)]
-    has_table = any(os.path.lexists(files_in(x)[0]) and not re.search(_NO_TABLE, x) for x in inputs)
+    is_for_tables = (options.input_parameter or options.input_select is not None) and _has_table(options)
 
     def load(path: str) -> Network:
-        is_for_tables = options.input_parameter or options.input_select is not None
-        if has_table and is_for_tables and re.search(_NO_TABLE, path) and files_in(path) == [path]:
+        if is_for_tables and re.search(_NO_TABLE, path) and files_in(path) == [path]:
             return read(path)
         return read(files_in(path), select=options.input_select, **stated)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._engine.waves import power_wave_reflection
 from .._support.errors import TouchstoneError
 from .blocks import Block
 from .names import ANGLES, LINEAR, MAGNITUDES, RADIANS, VSWR, Cell
@@ -26,7 +27,7 @@ def _by_the_numbers(block: Block, angle: Cell, reflection: Cell, impedance: Cell
         size = 10 ** (-abs(size) / 20)
     near, far = abs(1 + size * turn), abs(1 - size * turn)
     errors = {
-        impedance: abs((ratio * turn - 1) / (ratio * turn + 1)) - size,
+        impedance: abs(power_wave_reflection(ratio * turn, 1, 1)) - size,
         reflection: (near - far) / (near + far) - (ratio - 1) / (ratio + 1),
     }
     misses = {owner: np.median(abs(x)) if x.size else 1 for owner, x in errors.items()}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from skrf.network import Network
 
-from .._engine.waves import s_from_states
+from .._engine.waves import power_wave_reflection, s_from_states
 from .._ports.unmeasured import NO_PHASE, ZEROS_ARE_MISSING
 from .._support.arrays import Array
 from .._support.errors import TlnetValueError, TouchstoneError, warn
@@ -68,10 +68,6 @@ def joined(pieces: Sequence[Piece], label: str) -> Piece:
     )
 
 
-def _reflection(impedance: Array, reference: Array) -> Array:
-    return np.asarray((impedance - reference.conj()) / (impedance + reference))
-
-
 def _whole(traces: dict[str, Array], reference: Array) -> Array | None:
     if COMPLEX in traces:
         return traces[COMPLEX]
@@ -80,7 +76,7 @@ def _whole(traces: dict[str, Array], reference: Array) -> Array | None:
     if MAGNITUDE in traces and PHASE in traces:
         return np.asarray(traces[MAGNITUDE] * np.exp(1j * traces[PHASE]))
     if RESISTANCE in traces and REACTANCE in traces:
-        return _reflection(traces[RESISTANCE] + 1j * traces[REACTANCE], reference)
+        return np.asarray(power_wave_reflection(traces[RESISTANCE] + 1j * traces[REACTANCE], 1, reference))
     return None
 
 
@@ -93,7 +89,7 @@ def _magnitude(traces: dict[str, Array], impedance: dict[str, Array], reference:
         reactance = np.sqrt(np.maximum(impedance[MAGNITUDE] ** 2 - resistance**2, 0))
     if resistance is None or reactance is None or reference.imag.any():
         return None
-    return abs(_reflection(resistance + 1j * reactance, reference))
+    return np.asarray(abs(power_wave_reflection(resistance + 1j * reactance, 1, reference)))
 
 
 def _references(piece: Piece, ports: int, stated: Array | None, label: str) -> Array:

@@ -79,9 +79,9 @@ class _Finder:
                 if not 0 <= other < first or len(self._lines[other]) > _LONGEST_LINE:
                     continue
                 for more in heading_splits(self._lines[other]):
-                    meanings = [meaning_of(x, []) for x in more if x]
                     if other > index and _are_units(more) and len(more) >= len(cells) - 1 > 0:
                         yield _merged(cells, more)
+                    meanings = (meaning_of(x, []) for x in more if x)
                     is_unnamed = not any(entry_in(x.lower())[0] for x in cells)
                     if other < index and is_unnamed and not more[0] and all(x.entry for x in meanings):
                         yield _merged(more, cells)

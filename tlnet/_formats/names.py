@@ -151,9 +151,8 @@ def meaning_of(heading: str, ports: list[str]) -> Meaning:
 def _implied_by(words: set[str], kind: str | None) -> tuple[str | None, Entry | None]:
     """The quantity and the parameter of a heading that has no name such as S21."""
     if words & _IMPEDANCE and not words & _OUTPUT:
-        return {RESISTANCE: REAL, REACTANCE: IMAGINARY, SIZE: LINEAR, None: LINEAR}.get(kind, kind), Entry(
-            "Z"
-        )
+        parts = {RESISTANCE: REAL, REACTANCE: IMAGINARY, SIZE: LINEAR, None: LINEAR}
+        return parts.get(kind, kind), Entry("Z")
     if words & _ADMITTANCE and kind in (REAL, IMAGINARY):
         return kind, Entry("Y")
     if words & _REFLECTED or kind in (RESISTANCE, REACTANCE):

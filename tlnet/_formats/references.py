@@ -27,14 +27,20 @@ def _in_column(block: Block) -> list[str]:
     return [text for texts in columns if len(texts) == 1 for text in texts if is_number(text)]
 
 
+def _hints(block: Block, text: str, traces: list[Trace]) -> list[str]:
+    """Impedances hold at any reference, so for them a hint does not count."""
+    if all(x.entry.matrix != "S" or x.quantity in _IN_OHMS for x in traces):
+        return []
+    headed = ("".join(found) for heading in block.headings for found in _IN_HEADING.findall(heading[:200]))
+    return [*_HINTED.findall(text), *_in_column(block), *headed]
+
+
 def reference_in(block: Block, traces: list[Trace], label: str) -> float:
-    """50 Ω unless the table says. Impedances hold at any reference, so for them a hint does not count."""
+    """50 Ω unless the table says."""
     text = "\n".join(line[:1000] for line in (*block.above, block.title))
     stated = _STATED.findall(text)
-    hinted = [*_HINTED.findall(text), *_in_column(block)]
-    hinted += ["".join(found) for heading in block.headings for found in _IN_HEADING.findall(heading[:200])]
-    hinted *= any(x.entry.matrix == "S" and x.quantity not in _IN_OHMS for x in traces)
-    values = {float(x.replace(",", ".")) for x in stated or hinted if re.fullmatch(r"[\d.,]+", x)} - {0}
+    mentioned = stated or _hints(block, text, traces)
+    values = {float(x.replace(",", ".")) for x in mentioned if re.fullmatch(r"[\d.,]+", x)} - {0}
     if values <= {50}:
         return 50
     ohms = min(values) if len(values) == 1 else 50

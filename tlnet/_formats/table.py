@@ -16,7 +16,7 @@ from .columns import Column, columns_of
 from .displayed import refuse_lost_cells, without_ratios, without_thousands_marks
 from .names import HERTZ, meaning_of
 from .references import reference_in, with_reference
-from .traces import MAGNITUDE, PHASE, Entry, Stated, Trace
+from .traces import MAGNITUDE, PHASE, Stated, Trace
 
 
 class NoDataError(TouchstoneError):
@@ -54,14 +54,10 @@ def _converted(column: Column, values: Array, stated: Stated, where: str) -> tup
         if lowest < 0 and not is_db:
             raise TouchstoneError(f"{where}: a magnitude is negative, so it is not linear. Try format='DB'")
         kind = names.DB if is_db else names.LINEAR
+    is_reflection = column.entry.matrix == "S" and column.entry.row == column.entry.column
     if kind == names.LOSS and finite.size and np.median(finite) > 0:
         values = -values
-    elif (
-        kind == names.DB
-        and column.entry == Entry("S", *[column.entry.row] * 2)
-        and lowest > 0
-        and highest > 3
-    ):
+    elif kind == names.DB and is_reflection and lowest > 0 and highest > 3:
         warn(
             f"{where}: {column.entry} is above 0 dB throughout, and is read as a gain. If it is a return "
             "loss, head the column so"

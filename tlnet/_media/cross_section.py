@@ -80,6 +80,10 @@ class CrossSection(Model):
         return self.stackup.below[: -1 if self.is_open_below else None]
 
     @property
+    def substrate_height(self) -> Numeric:
+        return sum(height for height, _ in self.substrate)
+
+    @property
     def dielectrics(self) -> list[Dielectric]:
         return [AIR, *(dielectric for _, dielectric in self.stackup._layers)]
 

@@ -28,7 +28,7 @@ def _without_plane(
         return 0.0
     filling, middle = np.clip((effective - 1) / (er - 1), 0, 0.9999), column(middle)
     relative = sweep.on_axis() * 4 * column(depth_of(section)) / LIGHT_SPEED
-    height = column(sum(h for h, _ in section.substrate))
+    height = column(section.substrate_height)
     dispersed = frankel_filling(filling, relative, er, middle / height, middle / column(beside))
     return (dispersed - filling) / (1 - filling) * (effective < er)
 

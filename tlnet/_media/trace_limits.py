@@ -12,7 +12,7 @@ from .medium import LIGHT_SPEED
 from .outer_layer import depth_of, metal_width
 
 # Layers whose permittivities differ by more than this are no uniform substrate.
-_UNLIKE = 1.5
+UNLIKE = 1.5
 # In S/m. With less, a layer acts as an insulator from a few MHz on.
 _LEAST_CONDUCTION = 1e-3
 # In heights of the board. So much air above stands for no plane at all.
@@ -50,7 +50,7 @@ def _first_higher_mode(section: CrossSection, is_odd: bool) -> Numeric:
     if section.ground_gap is not None:
         width, fringe = metal_width(section), np.minimum(fringe, 4 * section.ground_gap)
     if is_odd and section.is_open_below:
-        fringe = np.minimum(fringe, 0.8 * sum(h for h, _ in section.substrate))
+        fringe = np.minimum(fringe, 0.8 * section.substrate_height)
     has_lid = bool(board.above) & ((between < _OPEN * section.height) | (not board._faces_air))
     across = board.thickness * index + sum(height * index for height, index in layers)
     return LIGHT_SPEED / np.maximum((2 * width + fringe) * index, 2 * across * has_lid)
@@ -63,7 +63,7 @@ def _limit_dispersion(section: CrossSection, is_odd: bool, sweep: Sweep) -> None
     onset, share = LIGHT_SPEED / (4 * depth), np.inf
     has_ground = section.ground_gap is not None
     below = section.substrate if is_odd or has_ground else board.below
-    if contrast_of(below if board._faces_air else board._layers) > _UNLIKE:
+    if contrast_of(below if board._faces_air else board._layers) > UNLIKE:
         sweep.valid_up_to(0.06 * onset, "the start of dispersion, which on such unlike layers is a guess,")
     if section.is_open_below:
         sweep.valid_up_to(0.5 * onset, "the range of the dispersion law without a plane")

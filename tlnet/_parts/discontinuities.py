@@ -17,6 +17,7 @@ from .._media.microstrip import Microstrip
 from .._media.stackup import Stackup
 from .._media.strip import Strip, StripFigures
 from .._media.trace import Trace
+from .._media.trace_limits import UNLIKE
 from .._ports.model import model
 from .._ports.one_port import OnePort
 from .._ports.parameters import Accepts, Number, checked, nested, number
@@ -56,7 +57,7 @@ def _board_of(strip: Strip) -> Stackup:
 def _as_on_a_microstrip(*strips: StripFigures) -> Limits:
     return {
         "ground_gap/height": (np.min([np.min(x.ground_gap / x.height) for x in strips]), 2, np.inf),
-        "the ratio of the layers' permittivities": (max(x.contrast for x in strips), 1, 1.5),
+        "the ratio of the layers' permittivities": (max(x.contrast for x in strips), 1, UNLIKE),
     }
 
 

@@ -11,7 +11,7 @@ from .._support.errors import warn
 from .._support.markup import blocks_html
 from .._support.text import span
 
-Stage = TypeVar("Stage")
+Link = TypeVar("Link")
 
 # What rounding leaves in a sum of products of S-parameters, and in the power balance of a lossless part.
 _ROUNDING, _LOSSLESS = 1e-14, 1e-12
@@ -81,7 +81,7 @@ def stability_of(s: Array) -> Stability:
 
 
 def stability_of_row(
-    whole: Array, parts: Sequence[Stage], scattering: Callable[[Sequence[Stage]], Array]
+    whole: Array, parts: Sequence[Link], scattering: Callable[[Sequence[Link]], Array]
 ) -> Stability:
     """Lossless parts at the ends change neither K nor the gain, but in a stop band they hide both.
 

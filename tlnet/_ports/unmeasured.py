@@ -48,8 +48,7 @@ def require_entries(network: Network, wanted: Array, user: str) -> None:
 
 
 def remark_on_renormalising(network: Network, reference: Array) -> None:
-    """At another reference, whatever passes through comes back from the far port, by paths that are "
-    "unknown."""
+    """At another reference, what passes through comes back from the far port by paths that are unknown."""
     known = entries_of(network)
     is_linked = (known & ~np.eye(len(known), dtype=bool)).any()
     if is_linked and not known.all() and not np.allclose(network.z0, reference):

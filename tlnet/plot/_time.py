@@ -44,6 +44,10 @@ def _times(result: Transient) -> Array:
     return t
 
 
+def _rough_voltage(result: Transient, z: Array) -> Array:
+    return simulation_of(result).as_visible().along(z, "load", False, roughly=True)
+
+
 def waveforms(result: Transient, names: Names = None, *, ax: Axes | None = None) -> Axes:
     """The voltages at the input and at the load, or at these named parts and nodes."""
     t = _times(result)
@@ -58,7 +62,7 @@ def waveforms(result: Transient, names: Names = None, *, ax: Axes | None = None)
 def bounce(result: Transient, *, ax: Axes | None = None) -> Axes:
     """The voltage against position and time, as a map."""
     t, z = _times(result), positions_along(simulation_of(result).circuit, 200)
-    voltage, ax = simulation_of(result).as_visible().along(z, "load", False, roughly=True), new_axes(ax)
+    voltage, ax = _rough_voltage(result, z), new_axes(ax)
     mesh = ax.pcolormesh(z, t, voltage, shading="nearest", rasterized=True)
     label_axis(ax.figure.colorbar(mesh, ax=ax).ax.yaxis, *_VOLTAGE)
     ax.set(xlim=(0, z[-1]), ylim=(t[-1], t[0]))
@@ -92,7 +96,7 @@ def animate_pulse(result: Transient, *, frames: int = 120, ax: Axes | None = Non
     """The voltage along the line as time passes."""
     t, z = _times(result), positions_along(simulation_of(result).circuit, 200)
     shown = np.linspace(0, t.size - 1, min(count(frames, "frames"), t.size)).astype(int)
-    voltage, ax = simulation_of(result).as_visible().along(z, "load", False, roughly=True), new_axes(ax)
+    voltage, ax = _rough_voltage(result, z), new_axes(ax)
     (line,) = ax.plot(z, voltage[0])
     ax.update_datalim([(0, voltage.min()), (0, voltage.max())])
     clock = ax.text(0.98, 0.96, "", transform=ax.transAxes, ha="right", va="top")

@@ -211,7 +211,7 @@ class _Folding:
         gaps, step = (tops - bottoms).min(axis=0), self._period / self._count
         height = float(gaps.max())
         delay = (self._origin + self._count / 2) * step - self._start
-        if height <= _CLOSED * np.ptp(self._traces):
+        if height <= _CLOSED * (most.max() - least.min()):
             return Opening(0.0, 0.0, delay, self._traces, self._period, [])
         level = np.flatnonzero(gaps >= height * (1 - 1e-3))
         best, marks = int(level[level.size // 2]), []
